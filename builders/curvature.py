@@ -1,14 +1,21 @@
 """The second-order model of the energy at a configuration."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import dtrsv
+from scipy.linalg.lapack import dpotrf
+from scipy.sparse.linalg import LinearOperator, eigsh
 
 from catalog.arrays import Floats
 from catalog.builders.kernels.hessian import add_hessian
 from catalog.builders.kernels.pairs import law_of
 from catalog.geometry.sphere import normalise
 from catalog.potentials import Potential
+
+# Lanczos's vectors between restarts, and the relative error at which it stops.
+_LANCZOS_VECTORS, _LANCZOS_ERROR = 12, 1e-10
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,40 @@ class Curvature:
         """(..., 2n) components as (..., n, 3) tangent vectors."""
         pairs = components.reshape(*components.shape[:-1], -1, 1, 2)
         return (pairs @ self.frames)[..., 0, :]
+
+    def solve(self, components: Floats) -> Floats:
+        """H⁻¹ times 2n components. Raises LinAlgError if H is singular."""
+        if self._factor is None:
+            return np.asarray(np.linalg.solve(self.hessian, components), np.float64)
+        halfway = dtrsv(self._factor, components, lower=1)
+        return np.asarray(dtrsv(self._factor, halfway, lower=1, trans=1), np.float64)
+
+    def softest(self) -> float | None:
+        """The smallest eigenvalue, by Lanczos's method on H⁻¹; None unless H is positive definite.
+
+        For n above a hundred or so, it is much cheaper than all eigenvalues.
+        """
+        if self._factor is None:
+            return None
+        inverse = LinearOperator(
+            self.hessian.shape, lambda v: self.solve(v * self.stiffest), dtype=np.float64
+        )
+        start = np.random.default_rng(0).normal(size=len(self.hessian))
+        (largest,) = eigsh(
+            inverse,
+            k=1,
+            v0=start,
+            ncv=_LANCZOS_VECTORS,
+            tol=_LANCZOS_ERROR,
+            return_eigenvectors=False,
+        )
+        return self.stiffest / float(largest)
+
+    @functools.cached_property
+    def _factor(self) -> Floats | None:
+        """Cholesky's L in the lower triangle, if H is positive definite."""
+        factor, failed = dpotrf(self.hessian.T, lower=1, clean=0)
+        return None if failed else np.asarray(factor, np.float64)
 
 
 def curvature_at(potential: Potential, points: Floats) -> Curvature:

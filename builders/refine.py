@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import asdict
 
 import numpy as np
+from scipy.sparse.linalg import ArpackError
 
 from catalog import tolerances
 from catalog.arrays import Floats
@@ -29,6 +30,8 @@ _LONGEST_STEP, _STALL, _PUSH = 0.2, 1e-2, 0.1
 _FLAT = 1e-6
 # A saddle is left both ways along this many of its downhill modes.
 _ESCAPE_MODES = 2
+# Up to this size, all eigenvalues cost no more than the smallest alone.
+_ALL_EIGENVALUES_UP_TO = 80
 
 
 def make_entry(potential: Potential, points: Floats) -> Entry | None:
@@ -104,7 +107,14 @@ def _settle(potential: Potential, points: Floats) -> tuple[Floats, Floats] | Non
 
 
 def _eigenvalues(potential: Potential, points: Floats) -> Floats:
-    return np.asarray(np.linalg.eigvalsh(curvature_at(potential, points).hessian), np.float64)
+    """Ascending. Of a large and clearly regular minimum, only the smallest and a stiff one."""
+    curvature = curvature_at(potential, points)
+    if len(points) > _ALL_EIGENVALUES_UP_TO:
+        with suppress(ArpackError):
+            softest = curvature.softest()
+            if softest is not None and softest > _FLAT * curvature.stiffest:
+                return np.array([softest, curvature.stiffest])
+    return np.asarray(np.linalg.eigvalsh(curvature.hessian), np.float64)
 
 
 def _newton(potential: Potential, points: Floats, flat: bool) -> tuple[Floats, bool]:
@@ -116,7 +126,7 @@ def _newton(potential: Potential, points: Floats, flat: bool) -> tuple[Floats, b
             if flat:
                 components = np.linalg.pinv(curvature.hessian, _FLAT, hermitian=True) @ force
             else:
-                components = np.linalg.solve(curvature.hessian, force)
+                components = curvature.solve(force)
         except np.linalg.LinAlgError:
             break
         length = np.abs(components).max()

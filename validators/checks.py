@@ -8,12 +8,12 @@ import numpy as np
 
 from catalog import tolerances
 from catalog.arrays import Floats
-from catalog.entry import Entry, Saddle
+from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError
 from catalog.geometry.shape import Shape, describe
 from catalog.geometry.symmetry import group_order
 from catalog.potentials import Potential, parse_potential
-from catalog.validators import degenerate, derivatives
+from catalog.validators import degenerate, derivatives, spectrum
 from catalog.validators.report import Failure
 from catalog.validators.values import coordinate_faults, field_faults, length_faults
 
@@ -30,7 +30,7 @@ class Evidence:
     gradient_limit: float
     gradient: Floats
     hessian: Floats
-    eigenvalues: Floats
+    eigenvalues: Floats  # ascending; only the smallest, if the entry's claim of it is confirmed
     signs: Floats  # of the eigenvalues, with 0 for those that count as zero
     shape: Shape
 
@@ -44,7 +44,7 @@ def check_entry(entry: Entry) -> list[Failure]:
         if faults := list(length_faults(entry.coordinates)):
             return [Failure.of(entry, "unit_length", fault) for fault in faults]
         try:
-            found = _gather(parse_potential(entry.potential), entry.coordinates)
+            found = _gather(entry)
         # Qhull's errors are RuntimeErrors, and LAPACK's are ValueErrors.
         except (ArithmeticError, CatalogError, RuntimeError, ValueError) as error:
             cause = str(error).partition("\n")[0]
@@ -56,14 +56,16 @@ def check_entry(entry: Entry) -> list[Failure]:
         ]
 
 
-def _gather(potential: Potential, points: Floats) -> Evidence:
+def _gather(entry: Entry) -> Evidence:
+    potential, points = parse_potential(entry.potential), entry.coordinates
     stiffness = derivatives.stiffness(potential, points)
     if not 0 < stiffness < math.inf:
         raise FloatingPointError("the forces are beyond the range of double precision")
     basis = derivatives.ReducedBasis.at(points)
     gradient = derivatives.gradient(potential, points)
     hessian = derivatives.reduced_hessian(potential, points, basis)
-    eigenvalues = np.asarray(np.linalg.eigvalsh(hessian), dtype=np.float64)
+    regular = isinstance(entry, Minimum) and not (entry.morse_index or entry.degenerate)
+    eigenvalues = spectrum.eigenvalues(hessian, entry.min_hessian_eigenvalue if regular else None)
     return Evidence(
         potential=potential,
         points=points,
@@ -111,19 +113,19 @@ def _gradient(entry: Entry, found: Evidence) -> Iterator[str]:
 
 def _hessian(entry: Entry, found: Evidence) -> Iterator[str]:
     negative, zero = int((found.signs < 0).sum()), int((found.signs == 0).sum())
-    spectrum = (
+    summary = (
         f"the reduced Hessian has {negative} negative and {zero} zero eigenvalues "
         f"(smallest {found.eigenvalues[0]:.3e}, largest {found.eigenvalues[-1]:.3e})"
     )
     saddle = isinstance(entry, Saddle)
     if saddle != (negative > 0):
-        yield f"not a {'saddle' if saddle else 'minimum'}: {spectrum}"
+        yield f"not a {'saddle' if saddle else 'minimum'}: {summary}"
     elif entry.morse_index != negative:
-        yield f"stored morse_index {entry.morse_index}, but {spectrum}"
+        yield f"stored morse_index {entry.morse_index}, but {summary}"
     elif entry.degenerate != (zero > 0):
-        yield f"stored degenerate = {entry.degenerate}, but {spectrum}"
+        yield f"stored degenerate = {entry.degenerate}, but {summary}"
     elif zero and not saddle and (reason := degenerate.objection(found.potential, found.points)):
-        yield f"not shown to be a minimum: {spectrum}, and {reason}"
+        yield f"not shown to be a minimum: {summary}, and {reason}"
 
 
 def _newton_step(entry: Entry, found: Evidence) -> Iterator[str]:
@@ -142,7 +144,9 @@ def _newton_step(entry: Entry, found: Evidence) -> Iterator[str]:
 
 
 def _eigenvalue(entry: Entry, found: Evidence) -> Iterator[str]:
-    limit = tolerances.EIGENVALUE * np.abs(found.eigenvalues).max()
+    # No diagonal element exceeds the largest eigenvalue, so one can stand in where that is unknown.
+    largest = max(np.abs(found.eigenvalues).max(), found.hessian.diagonal().max())
+    limit = tolerances.EIGENVALUE * largest
     stored, smallest = entry.min_hessian_eigenvalue, found.eigenvalues[0]
     yield from _agreement("smallest eigenvalue", stored, smallest, limit)
 
