@@ -149,6 +149,8 @@ class Planner:
                 np.empty((0, 3)) if source is None else source.coordinates,
                 self._stream(level, strategy, starts + made),
                 keep_symmetry=not self._settings.mixed or level.N <= _SADDLES_UP_TO,
+                asymmetric=source is not None and source.symmetry_order == 1,
+                triangles_only=source is not None and source.quadrilateral_faces == 0,
             )
             made += count
             return Batch(level, strategy, source, request)

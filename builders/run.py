@@ -18,6 +18,8 @@ from catalog.workers import Pool, local_pool, worker_count
 
 # Workers idle during a commit, so the next waits this many times as long, within these seconds.
 _COMMIT_RATIO, _SOONEST, _LATEST = 50, 1.0, 30.0
+# A build that reaches this size is worth starting the workers for before its first round.
+_LONG_FROM = 80
 
 
 def run_build(
@@ -29,7 +31,12 @@ def run_build(
 ) -> None:
     """Carry out a run, or the rest of one, on a catalog file."""
     count = worker_count(workers)
-    place = local_pool(count, jobs.warm_up) if scheduler is None else cluster.connect(scheduler)
+    long = max(settings.sizes) >= _LONG_FROM
+    place = (
+        local_pool(count, jobs.warm_up, long=long, compiled=True)
+        if scheduler is None
+        else cluster.connect(scheduler)
+    )
     with exclusive(path), place as pool:
         if ledger := Ledger.open(path, settings):
             _warn_of_empty(_search(ledger, pool, progress))

@@ -61,11 +61,21 @@ def worker_count(workers: int | None) -> int:
 
 
 @contextmanager
-def local_pool(count: int, warm_up: Callable[[], object] = int) -> Iterator[Pool]:
-    """A pool on this machine. A worker calls `warm_up`, to load what it needs, before any job."""
-    pool = _LocalPool(count, warm_up)
+def local_pool(
+    count: int, warm_up: Callable[[], object] = int, *, long: bool = False, compiled: bool = False
+) -> Iterator[Pool]:
+    """A pool on this machine. A worker calls `warm_up`, to load what it needs, before any job.
+
+    For work that is known to be `long`, the workers start at once, while the caller prepares it.
+    Work that is mostly `compiled` leaves the GIL free. The caller's process is then one of two
+    workers, which saves a process's start and memory. It has too many to feed if there are more.
+    """
+    processes = 0 if count == 1 or not sys.executable else 1 if count == 2 and compiled else count
+    pool = _LocalPool(count, processes, warm_up)
     with threadpool_limits(1):
         try:
+            if long:
+                pool.start()
             yield pool
         finally:
             pool.close()
@@ -100,12 +110,18 @@ class _Worker:
 
 
 class _LocalPool:
-    def __init__(self, count: int, warm_up: Callable[[], object]) -> None:
-        self._count, self._warm_up = count, warm_up
+    def __init__(self, count: int, processes: int, warm_up: Callable[[], object]) -> None:
+        self._count, self._processes, self._warm_up = count, processes, warm_up
         self._threads = ThreadPoolExecutor(count)
         self._workers: list[_Worker] = []
         self._idle: deque[_Worker] = deque()
         self._start_at = time.monotonic() + _START_AFTER_SECONDS
+        self._first_result = threading.Event()
+
+    def start(self) -> None:
+        while len(self._workers) < self._processes:
+            self._workers.append(_Worker())
+            threading.Thread(target=self._enlist, args=self._workers[-1:], daemon=True).start()
 
     def map(self, function: Callable[..., R], jobs: Iterable[Job]) -> Iterator[R]:
         pending: deque[Future[R]] = deque()
@@ -122,23 +138,20 @@ class _LocalPool:
             worker.process.kill()
             with suppress(OSError), worker.process:  # closes its pipes and waits for it
                 pass
+        self._first_result.set()
 
     def _next(self, pending: deque[Future[R]]) -> R:
         result = pending.popleft().result()
-        # Waiting for a first result also lets the workers find compiled code in the cache.
-        if (
-            not self._workers
-            and self._count > 1
-            and sys.executable
-            and time.monotonic() > self._start_at
-        ):
-            for _ in range(self._count):
-                self._workers.append(_Worker())
-                threading.Thread(target=self._enlist, args=self._workers[-1:], daemon=True).start()
+        self._first_result.set()
+        if time.monotonic() > self._start_at:
+            self.start()
         return result
 
     def _enlist(self, worker: _Worker) -> None:
         with suppress(CatalogError):  # a thread goes on in the place of a worker that cannot start
+            worker.run(callable, (self._warm_up,))  # it imports what the function needs
+            # Once there is a result, the compiled code is in the cache for all to load.
+            self._first_result.wait()
             worker.run(self._warm_up, ())
             self._idle.append(worker)
 

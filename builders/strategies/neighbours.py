@@ -10,16 +10,17 @@ from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.optimizers import Orbits
 from catalog.builders.relax import SHORT_STRIDE, STRIDE, Starts
 from catalog.builders.strategies.request import Request
+from catalog.geometry import hull
 from catalog.geometry.sites import growth_sites
-from catalog.geometry.symmetry import operations
 from catalog.tolerances import SYMMETRY
 
 
 def growth(request: Request) -> Starts:
     """Add a particle over each inequivalent hull triangle (Ridgway and Cheviakov)."""
     parent = request.source
-    symmetry = operations(parent)
-    sites = growth_sites(parent, symmetry)[request.part]
+    symmetry = request.symmetry()
+    triangles = hull.triangles(parent) if request.triangles_only else None
+    sites = growth_sites(parent, symmetry, triangles=triangles)[request.part]
     points = np.concatenate(
         [np.broadcast_to(parent, (len(sites), *parent.shape)), sites[:, None]], axis=1
     )
@@ -32,7 +33,7 @@ def growth(request: Request) -> Starts:
 def removal(request: Request) -> Starts:
     """Take away each inequivalent particle."""
     source = request.source
-    symmetry = operations(source)
+    symmetry = request.symmetry()
     removed = np.unique(symmetry.permutations.min(axis=0))[request.part]
     points = source[np.arange(request.N) + (np.arange(request.N) >= removed[:, None])]
     orbits = []
@@ -45,7 +46,7 @@ def removal(request: Request) -> Starts:
 
 def transfer(request: Request) -> Starts:
     """Relax another potential's minimum, by short steps so as to stay in a shallow basin."""
-    symmetry = operations(request.source)
+    symmetry = request.symmetry()
     return _starts(
         request,
         request.source[None],

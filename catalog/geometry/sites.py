@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catalog.arrays import Floats
+from catalog.arrays import Floats, Integers
 from catalog.geometry import hull
 from catalog.geometry.sphere import frames, normalise
 from catalog.geometry.symmetry import Symmetry, operations
@@ -16,6 +16,7 @@ def growth_sites(
     points: Floats,
     symmetry: Symmetry | None = None,
     coordination: hull.Coordination | None = None,
+    triangles: Integers | None = None,
 ) -> Floats:
     """Unit vectors (M, 3) over the centres of the hull's triangles, one per symmetry class.
 
@@ -25,7 +26,8 @@ def growth_sites(
     if len(points) == 2:
         return frames(points[0], points[1])[2:]
     symmetry = symmetry or operations(points)
-    triangles = (coordination or hull.coordination(points)).triangles
+    if triangles is None:
+        triangles = (coordination or hull.coordination(points)).triangles
     if not len(triangles):
         pole = hull.plane_normal(points)
         equivalent = (symmetry.matrices @ pole @ pole < 0).any()
