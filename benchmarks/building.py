@@ -80,7 +80,7 @@ def start(folder: Path) -> None:
 def sizes(folder: Path) -> None:
     """Random starts, nearly each of which is a new minimum to polish, validate and store."""
     rows: list[dict[str, object]] = []
-    for n, count in ((200, 200), (400, 60), (800, 12), (1200, 6)):
+    for n, count in ((200, 600), (400, 160), (800, 36), (1200, 12)):
         result = build(
             folder / f"{n}.duckdb",
             "--n",

@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import dtrsv
+from scipy.linalg.blas import dgemm, dtrsv
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse.linalg import LinearOperator, eigsh
 
@@ -88,5 +88,7 @@ def curvature_at(potential: Potential, points: Floats) -> Curvature:
     rigid = np.linalg.svd(turns, full_matrices=False)[0][:, : min(3, n)]
     image = hessian @ rigid
     image -= rigid @ (rigid.T @ image + stiffest * np.eye(rigid.shape[1])) / 2
-    hessian -= np.hstack([rigid, image]) @ np.hstack([image, rigid]).T
+    left, right = np.hstack([rigid, image]), np.hstack([image, rigid])
+    # H − left rightᵀ, in place.
+    hessian = dgemm(-1.0, left, right, beta=1.0, c=hessian.T, trans_b=1, overwrite_c=1).T
     return Curvature(frames, hessian, stiffest)

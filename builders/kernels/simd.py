@@ -15,6 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from catalog.builders.kernels.elementary import emit_exp, emit_log
+
 BYTES = 64
 Vector = Any  # a _VectorType value; it exists in compiled code only
 Buffer = NDArray[Any]  # one-dimensional and contiguous
@@ -175,18 +177,14 @@ def rsqrt(typing: Any, vector: Any) -> Any:
     return vector(vector), lower
 
 
-def _library_function(name: str) -> Callable[..., Any]:
+def _emitted(emit: Callable[[Any, Any], Any]) -> Callable[..., Any]:
     def definition(typing: Any, vector: Any) -> Any:
-        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return _call(builder, name, vector, arguments[0].type, list(arguments), ())
-
-        return vector(vector), lower
+        return vector(vector), lambda context, builder, _, arguments: emit(builder, *arguments)
 
     return _primitive(definition)
 
 
-# These call the C library once a lane, so they are slow.
-log, exp = _library_function("log"), _library_function("exp")
+log, exp = _emitted(emit_log), _emitted(emit_exp)
 
 
 @_primitive
