@@ -20,7 +20,7 @@ _ROUND = 16_000
 _FEWEST_STARTS = 8
 # Starts in a batch at N = 120, and at most. Stored expansions count parts of this size.
 _BATCH, _LARGEST_BATCH = 40, 256
-# Polishing and checking a new entry costs as much as this many starts.
+# Polishing and checking a new entry costs as much as this many starts, and fewer above N = 120.
 _NEW_ENTRY = 25
 # At effort 1, a strategy leaves a size between 60 and 120 after about this many fruitless starts.
 _PATIENCE = 1500
@@ -100,10 +100,12 @@ class Planner:
     def _cost(self, level: Level, strategy: Strategy) -> float:
         """The work of one start, with its likely share of a new entry."""
         search = level.searches.get(strategy.name, Search())
-        slowness = 30 if law_of(level.potential, level.N).form == GENERAL else 1
+        slowness = 8 if law_of(level.potential, level.N).form == GENERAL else 1
         slowness *= 20 if self._settings.optimizer == "descent" else 1
         novelty = (search.new_minima + search.unresolved + 1) / (search.starts + 1)
-        cost = (0.05 + math.pow(level.N / 120, 2.5)) * (slowness + _NEW_ENTRY * novelty)
+        size = level.N / 120
+        entry = _NEW_ENTRY / math.pow(max(size, 1), 0.7)
+        cost = (0.05 + math.pow(size, 2.5)) * (slowness + entry * novelty)
         return min(cost, _ROUND / _FEWEST_STARTS)
 
     def _patience(self, level: Level, strategy: Strategy) -> int:

@@ -54,10 +54,10 @@ def relax(
     method = Method(
         single=single and law.form != GENERAL,
         fixed_step=fixed_step,
-        stride=starts.stride,
+        stride=float(starts.stride),
         limit=(2000 + 10 * n) * steepness * (50 if fixed_step else 1),
         release=starts.release,
-        ceiling=ceiling,
+        ceiling=float(ceiling),  # an int would compile the loop a second time
     )
     relaxed = Relaxed(points, np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
     relax_batch(

@@ -16,8 +16,9 @@ from catalog.progress import Progress, silent
 from catalog.storage.writing import exclusive
 from catalog.workers import Pool, local_pool, worker_count
 
-# Workers idle during a commit, so the next waits this many times as long, within these seconds.
-_COMMIT_RATIO, _SOONEST, _LATEST = 50, 1.0, 30.0
+# Workers idle during a commit, so the next waits this many times as long, and at least _SOONEST
+# seconds. It does not wait if another round would leave more than _LATEST seconds unsaved.
+_COMMIT_RATIO, _SOONEST, _LATEST = 50, 1.0, 40.0
 # A build that reaches this size is worth starting the workers for before its first round.
 _LONG_FROM = 80
 
@@ -60,14 +61,15 @@ def _search(ledger: Ledger, pool: Pool, progress: Progress) -> list[Level]:
         )
         progress(text, reached, len(places))
 
-    due = time.monotonic() + _SOONEST
+    saved, wait = time.monotonic(), _SOONEST
     while batches := planner.next_round():
+        began = time.monotonic()
         Round(batches, levels, ledger.settings.optimizer).run(pool, tick)
-        if (now := time.monotonic()) >= due:
+        now = time.monotonic()
+        if now - saved >= min(wait, _LATEST - (now - began)):
             ledger.save(planner.targets, finished=False)
-            due = time.monotonic() + min(
-                max(_COMMIT_RATIO * (time.monotonic() - now), _SOONEST), _LATEST
-            )
+            saved = time.monotonic()
+            wait = max(_COMMIT_RATIO * (saved - now), _SOONEST)
     ledger.save(planner.targets, finished=True)
     return planner.targets
 

@@ -5,8 +5,10 @@ import operator
 import os
 import subprocess
 import sys
+import threading
 import time
 from itertools import count, islice
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +50,19 @@ def test_an_error_in_a_job_reaches_the_caller(pool):
 def test_a_worker_that_dies_is_reported(pool):
     with pytest.raises(CatalogError, match="worker"):
         list(pool.map(os._exit, [(1,)]))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_compiled_work_on_two_cores_starts_one_process_at_once_and_shares_with_it():
+    children = Path(f"/proc/self/task/{threading.get_native_id()}/children")
+    before = set(children.read_text().split())
+    with local_pool(2, long=True, compiled=True) as pool:
+        (child,) = set(children.read_text().split()) - before
+        seen, deadline = set(), time.monotonic() + 60
+        while len(seen) < 2 and time.monotonic() < deadline:
+            seen |= set(pool.map(os.getpid, [()] * 50))
+    assert seen == {os.getpid(), int(child)}
+    assert set(children.read_text().split()) == before
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -4,6 +4,7 @@ A commit changes a copy, then renames it over the catalog. Readers therefore nev
 or wait for one, and neither a kill nor a full disk can leave half a change.
 """
 
+import errno
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -73,10 +74,13 @@ def commit(path: Path, change: Callable[[Connection], object]) -> None:
             if before is None:
                 _beside(path, ".wal").unlink(missing_ok=True)
             draft.replace(path)
-    except (OSError, duckdb.Error) as error:
-        raise StorageError(
-            f"cannot write {path}, which stays as it was: {first_line(error)}"
-        ) from error
+    except (OSError, duckdb.Error, StorageError) as error:
+        cause = first_line(error)
+        if any(os.strerror(number) in cause for number in (errno.ENOSPC, errno.EDQUOT)):
+            cause = "the disk or quota is full, and a change needs room for a second copy"
+        elif isinstance(error, StorageError):
+            raise
+        raise StorageError(f"cannot write {path}, which stays as it was: {cause}") from error
     finally:
         with suppress(OSError):
             _discard(draft)

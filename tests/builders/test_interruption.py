@@ -94,7 +94,9 @@ def test_a_build_resumes_after_ctrl_c_and_kill(unbroken, path, command, cli):
     assert len(catalog.open(path).sql("FROM runs")) == 1
 
 
-def test_a_kill_in_mid_commit_and_a_full_disk_leave_the_last_commit(unbroken, path, command, cli):
+def test_a_kill_in_mid_commit_and_a_file_size_limit_leave_the_last_commit(
+    unbroken, path, command, cli
+):
     with running(command, *BUILD, "--db", path) as build:
         wait_for(lambda: path.exists() and Path(f"{path}.draft").exists())
         build.kill()

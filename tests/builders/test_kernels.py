@@ -17,6 +17,7 @@ from catalog.builders.curvature import curvature_at
 from catalog.builders.kernels.recognition import fingerprint
 from catalog.geometry.sphere import normalise, random_points, random_rotation
 from catalog.potentials import POTENTIALS, parse_potential
+from catalog.storage.store import Store
 from catalog.validators import derivatives
 
 NAMES = [*POTENTIALS, "riesz:0.3", "riesz:6.5"]
@@ -53,6 +54,25 @@ def test_the_hessian_is_the_second_difference_of_the_energy(name, n, seed):
         derivatives.energy(potential, normalise(points + k * step)) for k in (-1, 0, 1)
     )
     assert (low - 2 * middle + high) / 1e-8 == pytest.approx(values[0], abs=1e-4 * values[-1])
+
+
+@pytest.mark.parametrize("name", POTENTIALS)
+def test_the_smallest_eigenvalue_alone_equals_that_of_the_whole_spectrum(name):
+    """N = 122 and 132 are icosahedral, so that their eigenvalues repeat."""
+    minima = [*Store().entries(name, [81, 100, 122, 132, 200])]
+    assert {"C1", "I"} <= {minimum.point_group for minimum in minima}
+    for minimum in minima:
+        curvature = curvature_at(POTENTIALS[name], minimum.coordinates)
+        values = np.linalg.eigvalsh(curvature.hessian)
+        assert curvature.softest() == pytest.approx(values[0], abs=1e-13 * values[-1])
+
+
+def test_a_saddle_has_no_factor_and_is_still_solved():
+    saddle = next(Store().entries("ne", 70, saddles=True))
+    curvature = curvature_at(POTENTIALS["ne"], saddle.coordinates)
+    force = np.random.default_rng(0).normal(size=140)
+    assert curvature.softest() is None
+    assert curvature.hessian @ curvature.solve(force) == pytest.approx(force)
 
 
 @quick

@@ -11,6 +11,7 @@ from catalog.entry import Saddle
 from catalog.geometry.sphere import from_angles, normalise, random_points
 from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
+from catalog.validators import derivatives
 
 COULOMB = POTENTIALS["coulomb"]
 
@@ -92,3 +93,18 @@ def test_flat_and_steep_potentials_find_the_octahedron(exponent):
 def test_points_far_from_any_critical_point_make_no_entry():
     crowded = normalise(np.random.default_rng(0).normal([0, 0, 5], 1, (20, 3)))
     assert make_entry(COULOMB, crowded) is None
+
+
+def test_a_large_minimum_is_stored_at_full_accuracy_without_dense_eigenvalues(monkeypatch):
+    dense = np.linalg.eigvalsh
+    with monkeypatch.context() as patch:
+        patch.setattr(np.linalg, "eigvalsh", None)
+        minimum = descend(COULOMB, random_starts(1, 300).points[0])
+    values = dense(derivatives.reduced_hessian(COULOMB, minimum.coordinates))
+    assert minimum.min_hessian_eigenvalue == pytest.approx(values[0], abs=1e-13 * values[-1])
+    assert derivatives.norm(derivatives.gradient(COULOMB, minimum.coordinates)) < 1e-10
+
+
+def test_a_large_saddle_keeps_its_morse_index():
+    ring = make_entry(COULOMB, from_angles(np.full(90, np.pi / 2), np.arange(90) * np.pi / 45))
+    assert (type(ring), ring.morse_index) == (Saddle, 87)

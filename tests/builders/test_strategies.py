@@ -1,5 +1,7 @@
 """Each way to make starts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from catalog.geometry.groups import group_order
 from catalog.geometry.matching import sorted_distances
 from catalog.geometry.symmetry import operations
 from catalog.potentials import POTENTIALS
+from catalog.storage.store import Store
 
 NE = POTENTIALS["ne"]
 
@@ -47,6 +50,25 @@ def test_the_parts_of_a_source_make_the_whole(name):
     assert sorted(map(bytes, np.concatenate(parts))) == sorted(
         map(bytes, starts_of(name, 62).points)
     )
+
+
+@pytest.mark.parametrize("name", ["growth", "removal", "transfer"])
+def test_what_an_entry_says_of_its_shape_changes_no_start(name):
+    strategy = STRATEGIES[name]
+    sources = [*Store().entries("ne", [12, 44, 61, 74])]
+    assert len({(s.symmetry_order == 1, s.quadrilateral_faces == 0) for s in sources}) >= 3
+    for source in sources:
+        plain = Request(
+            NE, source.N - strategy.source_offset, 0, slice(None), source.coordinates, ()
+        )
+        told = replace(
+            plain,
+            asymmetric=source.symmetry_order == 1,
+            triangles_only=source.quadrilateral_faces == 0,
+        )
+        expected, found = strategy.starts(plain), strategy.starts(told)
+        assert found.points == pytest.approx(expected.points, abs=1e-15)
+        assert len(found.orbits) == len(expected.orbits)
 
 
 def test_a_start_on_an_axis_keeps_its_symmetry():
