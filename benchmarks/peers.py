@@ -48,7 +48,10 @@ class Objective:
         x = free / lengths
         r = pdist(x)
         u = 1 / r
-        energy, weights = u.sum(), u * u * u  # both potentials of the benchmark begin with 1/r
+        terms = u if law.exponent == 1 else u**law.exponent
+        energy, weights = terms.sum(), terms * u * u
+        if law.exponent != 1:
+            weights *= law.exponent
         if law.log:
             shifted = 2 + r
             energy += law.log * np.log(r).sum() + law.shifted_log * np.log(shifted).sum()

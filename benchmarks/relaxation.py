@@ -10,9 +10,10 @@ from threadpoolctl import threadpool_limits
 from benchmarks import peers
 from benchmarks.common import growth_starts, level_of, show
 from catalog.arrays import Floats
+from catalog.builders.kernels.pairs import GENERAL, law_of
 from catalog.builders.kernels.recognition import Known
 from catalog.builders.relax import Starts, gradient, relax
-from catalog.potentials import POTENTIALS, Potential
+from catalog.potentials import POTENTIALS, Potential, parse_potential
 
 STARTS = {60: 100, 120: 100, 400: 12}
 # Our runs are short, so each is timed several times.
@@ -26,7 +27,9 @@ def ours(potential: Potential, starts: Floats, known: Known | None, single: bool
     for _ in range(_REPEATS):
         relaxed = relax(potential, Starts(starts), known, single=single)
     seconds, evaluations = (time.perf_counter() - began) / _REPEATS, int(relaxed.evaluations.sum())
-    dtype = np.float32 if single else np.float64
+    dtype = (
+        np.float32 if single and law_of(potential, starts.shape[1]).form != GENERAL else np.float64
+    )
     gradient(potential, starts[0], dtype)
     began = time.perf_counter()
     gradient(potential, starts[0], dtype, repeats=_REPEATS * evaluations)
@@ -44,7 +47,7 @@ def compare(potential: Potential, n: int) -> list[dict[str, object]]:
         "pele L-BFGS": lambda: peers.pele_lbfgs(potential, starts),
         "MRtrix dirgen": lambda: peers.dirgen(potential, starts[: len(starts) // 4]),
         "ours, float64 to the end": lambda: ours(potential, starts, None, single=False),
-        "ours, float32 to a known minimum": lambda: ours(potential, starts, known, single=True),
+        "ours, to a known minimum": lambda: ours(potential, starts, known, single=True),
     }
     if potential.name != "coulomb":
         del methods["MRtrix dirgen"]
@@ -78,3 +81,4 @@ if __name__ == "__main__":
         for name in ("ne", "coulomb"):
             for size in STARTS:
                 show(f"{name}, N = {size}", compare(POTENTIALS[name], size))
+        show("riesz:3, N = 120", compare(parse_potential("riesz:3"), 120))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from catalog.arrays import Floats
 from catalog.builders.refine import descend, make_entry
@@ -66,10 +67,11 @@ def identify_points(
     points, size = given.points, len(given.points)
     energy = energy_of(law, given)
 
-    critical = make_entry(law, points)
-    if critical is not None and not is_near(given, critical):
-        critical = None
-    relaxed = critical if isinstance(critical, Minimum) else relax(law, given)
+    with threadpool_limits(1):  # NumPy and SciPy each bring BLAS threads, which would fight
+        critical = make_entry(law, points)
+        if critical is not None and not is_near(given, critical):
+            critical = None
+        relaxed = critical if isinstance(critical, Minimum) else relax(law, given)
     # Newton's method can miss a very soft minimum that relaxation finds.
     if is_near(given, relaxed):
         critical = relaxed

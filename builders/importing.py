@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from catalog.builders.identify import energy_of, find_same, is_near, named_potential, relax
 from catalog.builders.refine import make_entry
@@ -91,7 +92,7 @@ def import_files(
         for source in _sources(files)
         for pair in _with_potentials(read_sets(source, **options), chosen)
     ]
-    with exclusive(path):
+    with exclusive(path), threadpool_limits(1):
         pool = _Pool(path, work)
         sets = []
         for law, given in work:

@@ -12,7 +12,7 @@ GRADIENT = 1e-9
 # kept between these two multiples of the stiffness.
 GRADIENT_FLOOR, GRADIENT_CEILING = 5e-15, 1e-10
 # Eigenvalues are computed to about 1e-15 of the largest. Below this share of it, one counts as
-# zero and higher-order terms decide. The softest regular minima lie near 1e-8.
+# zero and higher-order terms decide.
 ZERO_EIGENVALUE = 1e-11
 # A stored eigenvalue and a recomputed one agree to this share of the largest.
 EIGENVALUE = 1e-10

@@ -7,12 +7,16 @@ import sys
 from pathlib import Path
 
 import pytest
+import scipy.linalg  # noqa: F401 (loads the BLAS that is limited below)
+from threadpoolctl import threadpool_limits
 
 import catalog
 from catalog.potentials import POTENTIALS
 
 # Started in the background, pytest and its children would ignore the Ctrl-C that tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# The tests already run on every core. Commands that they start are not affected.
+threadpool_limits(1)
 
 
 @pytest.fixture(scope="session")

@@ -185,10 +185,12 @@ class Store:
             "GROUP BY potential, N ORDER BY ALL",
             parameters,
         )
+        if any(size is None for _, size, _ in sizes):
+            raise StorageError(f"{self.path} has a row of {table} with no N: validate names it")
         condition += " AND potential IS NOT DISTINCT FROM ? AND N BETWEEN ? AND ?"
         first, points = 0, 0
         for index, (name, size, count) in enumerate(sizes):
-            points += count or 0
+            points += count
             if points > _CHUNK_POINTS or index + 1 == len(sizes) or sizes[index + 1][0] != name:
                 yield from self.fetch(table, condition, [*parameters, name, sizes[first][1], size])
                 first, points = index + 1, 0

@@ -112,3 +112,11 @@ def test_ctrl_c_during_a_query_is_a_keyboard_interrupt(small_catalog, shipped):
     with pytest.raises(KeyboardInterrupt):
         for _ in range(100):
             source.sql("SELECT sum(hash(range)) FROM range(50000000)")
+
+
+def test_a_row_without_a_size_is_an_error_and_hides_no_other_rows(scratch_catalog):
+    with duckdb.connect(scratch_catalog.path) as own:
+        own.execute("UPDATE minima SET N = NULL WHERE potential = 'ne' AND N = 12")
+    with pytest.raises(catalog.StorageError, match="with no N"):
+        list(scratch_catalog._store.entries("ne"))
+    assert "values" in set(scratch_catalog.validate(potential="ne").to_frame().check)
