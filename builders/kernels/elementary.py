@@ -1,7 +1,6 @@
 """LLVM code for the logarithm and the exponential of a vector, good to a few units of rounding.
 
-LLVM's own call the C library once a lane, which is several times slower. The sums here must not
-be reordered, so they carry no fast-math flags.
+LLVM's own call the C library once a lane, which is several times slower.
 """
 
 import math
@@ -14,6 +13,9 @@ from numba.core import cgutils
 
 # ln 2 in two parts. The first has so few bits that its product with an exponent is exact.
 _LN2_HIGH, _LN2_LOW = 0.693359375, -2.1219444005469058e-4
+# Nothing here may be reordered. Numba gives the kernel's fast-math flags, which allow that, to
+# every instruction that has none, so each has this harmless one.
+_IN_ORDER = ("contract",)
 
 
 class _Lanes:
@@ -39,7 +41,16 @@ class _Lanes:
         return self.builder.bitcast(self.real(value), self.integers)
 
     def add(self, a: Any, b: Any) -> Any:
-        return self.builder.fadd(self.real(a), self.real(b))
+        return self.builder.fadd(self.real(a), self.real(b), flags=_IN_ORDER)
+
+    def subtract(self, a: Any, b: Any) -> Any:
+        return self.builder.fsub(a, b, flags=_IN_ORDER)
+
+    def multiply(self, a: Any, b: Any) -> Any:
+        return self.builder.fmul(a, b, flags=_IN_ORDER)
+
+    def divide(self, a: Any, b: Any) -> Any:
+        return self.builder.fdiv(a, b, flags=_IN_ORDER)
 
     def multiply_add(self, a: Any, b: Any, c: Any) -> Any:
         function = cgutils.get_or_insert_function(
@@ -47,7 +58,9 @@ class _Lanes:
             ir.FunctionType(self.kind, [self.kind] * 3),
             f"llvm.fmuladd.v{self.kind.count}f{self.limits.bits}",
         )
-        return self.builder.call(function, [self.real(each) for each in (a, b, c)])
+        return self.builder.call(
+            function, [self.real(each) for each in (a, b, c)], fastmath=_IN_ORDER
+        )
 
     def replace(self, x: Any, comparison: str, bound: float, then: float, otherwise: Any) -> Any:
         holds = self.builder.fcmp_ordered(comparison, x, self.real(bound))
@@ -59,7 +72,7 @@ class _Lanes:
             return self.real(coefficients[0])
         pairs = zip(coefficients[::2], coefficients[1::2], strict=False)
         terms = [self.multiply_add(high, x, low) for low, high in pairs]
-        return self.polynomial(self.builder.fmul(x, x), [*terms, *coefficients[2 * len(terms) :]])
+        return self.polynomial(self.multiply(x, x), [*terms, *coefficients[2 * len(terms) :]])
 
 
 def emit_log(builder: Any, x: Any) -> Any:
@@ -71,9 +84,9 @@ def emit_log(builder: Any, x: Any) -> Any:
     m = builder.bitcast(builder.sub(v.bits(x), builder.shl(k, shift)), x.type)
     power = v.add(builder.bitcast(builder.add(k, v.bits(v.rounder)), x.type), -v.rounder)
     # ln m = 2 (s + s³/3 + s⁵/5 + …), with s = (m − 1) / (m + 1).
-    s = builder.fdiv(v.add(m, -1), v.add(m, 1))
+    s = v.divide(v.add(m, -1), v.add(m, 1))
     series = [2 / (2 * n + 1) for n in range(10 if v.double else 5)]
-    result = v.multiply_add(s, v.polynomial(builder.fmul(s, s), series), builder.fsub(x, x))
+    result = v.multiply_add(s, v.polynomial(v.multiply(s, s), series), v.subtract(x, x))
     result = v.multiply_add(power, math.log(2), result)
     return v.replace(x, "<", v.limits.smallest_normal, -math.inf, result)
 
@@ -88,6 +101,6 @@ def emit_exp(builder: Any, x: Any) -> Any:
     series = [1 / math.factorial(n) for n in range(14 if v.double else 8)]
     exponent = builder.shl(v.bits(rounded), v.whole(v.limits.nmant))
     scale = builder.bitcast(builder.add(exponent, v.bits(1)), x.type)
-    result = builder.fmul(v.polynomial(r, series), scale)
+    result = v.multiply(v.polynomial(r, series), scale)
     reach = -v.limits.minexp * math.log(2)
     return v.replace(x, ">", reach, math.inf, v.replace(x, "<", -reach, 0, result))

@@ -1,5 +1,9 @@
 """The kernels' own logarithm and exponential against NumPy's, in extended precision."""
 
+import os
+import subprocess
+import sys
+
 import numba
 import numpy as np
 import pytest
@@ -41,3 +45,13 @@ def test_the_ends_of_the_range_and_nan_keep_their_meaning(dtype):
     np.testing.assert_array_equal(logarithms, [-np.inf, 0, np.nan, np.nan])
     exponentials = log_and_exp([-np.inf, -1e30, -800, 0, 800, 1e30, np.inf, np.nan], dtype)[1]
     np.testing.assert_array_equal(exponentials, [0, 0, 0, 1, np.inf, np.inf, np.inf, np.nan])
+
+
+def test_all_this_holds_on_a_processor_without_fused_multiplication():
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "--noconftest", __file__, "-k", "not fused"],
+        env=os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout

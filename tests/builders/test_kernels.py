@@ -103,7 +103,8 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     environment |= dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     script = (
-        "import catalog; print(catalog.build('x.duckdb', 'ne', 22, workers=1).get('ne', 22).energy)"
+        "import catalog; built = catalog.build('x.duckdb', ['ne', 'riesz:3'], 22, workers=1)\n"
+        "print(built.get('ne', 22).energy, built.get('riesz:3', 22).energy)"
     )
     done = subprocess.run(
         [sys.executable, "-c", script],
@@ -113,7 +114,9 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
         text=True,
     )
     assert done.stderr == ""
-    assert float(done.stdout) == pytest.approx(catalog.get("ne", 22).energy, abs=1e-12)
+    native = catalog.build(tmp_path / "native.duckdb", "riesz:3", 22, workers=1)
+    expected = [catalog.get("ne", 22).energy, native.get("riesz:3", 22).energy]
+    assert list(map(float, done.stdout.split())) == pytest.approx(expected, abs=1e-12)
     assert not list(tmp_path.rglob("*.nbi"))
 
 
