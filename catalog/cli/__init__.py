@@ -3,12 +3,13 @@
 import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from catalog.cli import analysis, atlas, build, export, intake, mfpt, plot, query, validate
-from catalog.cli.common import notice
+from catalog.cli.common import INTERRUPTED, notice
 from catalog.errors import CatalogError, CatalogWarning, NotFoundError
 from catalog.version import __version__
 
@@ -52,6 +53,13 @@ def _options(
     """A verified catalog of the local energy minima of N particles on a sphere."""
 
 
+def _leave_at_once() -> None:
+    """Exit after Ctrl-C. The usual way would wait for threads that compile or run a long job."""
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(INTERRUPTED)
+
+
 def main() -> None:
     """Run a command. Exit with 1 for a failed check or no match, and 2 for bad usage or input."""
     warnings.simplefilter("always", CatalogWarning)
@@ -61,5 +69,9 @@ def main() -> None:
     except CatalogError as error:
         notice(f"error: {error}")
         sys.exit(1 if isinstance(error, NotFoundError) else 2)
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            _leave_at_once()
+        raise
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

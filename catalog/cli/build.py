@@ -61,7 +61,7 @@ def build(
         )
     except KeyboardInterrupt:
         common.notice("interrupted: run the same command to resume")
-        raise typer.Exit(130) from None
+        raise typer.Exit(common.INTERRUPTED) from None
     totals = built.coverage(potential, n).groupby("potential")[["minima", "relaxations"]].sum()
     for name, minima, relaxations in totals.itertuples():
         common.notice(f"{name}: {minima:,} minima from {relaxations:,} relaxations in {db}")

@@ -17,6 +17,8 @@ from catalog.text import spreadsheet_text
 if TYPE_CHECKING:
     import pandas as pd
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 
 class Format(StrEnum):
     """How data is printed."""

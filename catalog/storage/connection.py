@@ -29,11 +29,16 @@ def in_memory() -> Connection:
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Let Ctrl-C during a query arrive as it does elsewhere; DuckDB makes a RuntimeError of it."""
+    """Let Ctrl-C during a query arrive as it does elsewhere; DuckDB makes other errors of it."""
     try:
         yield
     except (RuntimeError, duckdb.InterruptException) as error:
         if "interrupted" in str(error).lower():
+            raise KeyboardInterrupt from None
+        raise
+    except duckdb.Error as error:
+        # The base class wraps a Python exception. Errors that quote a user's text are subclasses.
+        if type(error) is duckdb.Error and "KeyboardInterrupt" in str(error):
             raise KeyboardInterrupt from None
         raise
 

@@ -94,6 +94,17 @@ def test_a_build_resumes_after_ctrl_c_and_kill(unbroken, path, command, cli):
     assert len(catalog.open(path).sql("FROM runs")) == 1
 
 
+def test_ctrl_c_does_not_wait_for_a_job_in_progress(path, command):
+    # Such a start takes far longer than the wait below.
+    endless = ["--potential", "riesz:3", "--n", 4000, "--optimizer", "descent", "--workers", 1]
+    with running(command, "build", "--db", path, "--strategy", "random", *endless) as build:
+        wait_for(path.exists)
+        time.sleep(2)
+        build.send_signal(signal.SIGINT)
+        message = build.communicate(timeout=60)[1]
+    assert (build.returncode, message) == (130, "interrupted: run the same command to resume\n")
+
+
 def test_a_kill_in_mid_commit_and_a_file_size_limit_leave_the_last_commit(
     unbroken, path, command, cli
 ):

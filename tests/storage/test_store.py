@@ -12,7 +12,7 @@ import pytest
 import catalog
 from catalog.storage import connection
 from catalog.storage.rows import new_id
-from catalog.storage.writing import commit, exclusive
+from catalog.storage.writing import commit, exclusive, insert_rows
 
 
 def test_get_takes_forgiving_names_ranks_and_ids(small_catalog):
@@ -112,6 +112,19 @@ def test_ctrl_c_during_a_query_is_a_keyboard_interrupt(small_catalog, shipped):
     with pytest.raises(KeyboardInterrupt):
         for _ in range(100):
             source.sql("SELECT sum(hash(range)) FROM range(50000000)")
+
+
+def test_ctrl_c_while_rows_are_handed_to_duckdb_is_a_keyboard_interrupt(scratch_catalog):
+    class Pressed(list):
+        def __len__(self):
+            raise KeyboardInterrupt
+
+    before = scratch_catalog.path.read_bytes()
+    with pytest.raises(KeyboardInterrupt):
+        commit(scratch_catalog.path, lambda to: insert_rows(to, "runs", [{"seed": Pressed()}]))
+    assert scratch_catalog.path.read_bytes() == before
+    with pytest.raises(catalog.InputError, match="KeyboardInterrupt"):
+        scratch_catalog.sql("SELECT error('KeyboardInterrupt')")
 
 
 def test_a_row_without_a_size_is_an_error_and_hides_no_other_rows(scratch_catalog):
