@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import duckdb
@@ -24,6 +25,8 @@ from catalog.builders.relax import Starts, relax
 from catalog.potentials import POTENTIALS
 
 NE = POTENTIALS["ne"]
+# A shared machine's speed drifts, so the comparison of workers is repeated.
+_TURNS = 3
 
 
 def build(path: Path, *options: object) -> dict[str, float]:
@@ -56,25 +59,34 @@ def _resident(pid: int) -> int:
 
 
 def start(folder: Path) -> None:
-    """Growth to N = 120 from a copy of the shipped minima. Start-up and storage are counted."""
+    """Growth to N = 120 from a copy of the shipped minima. Start-up and storage are counted.
+
+    Two separate builds at once show how much a second core can give on this machine.
+    """
     base = catalog.export(folder / "base.duckdb", "ne", "119-120")
     with duckdb.connect(base) as connection:
         connection.execute("DELETE FROM expansions")  # or there would be nothing left to do
     starts = growth_starts(NE, 120, 100)
-    scipy = peers.scipy_lbfgsb(NE, starts).seconds / len(starts)
-    rows: list[dict[str, object]] = []
-    times = []
-    for workers in (1, 2):
-        copy = Path(shutil.copy(base, folder / f"{workers}.duckdb"))
-        result = build(copy, "--n", 120, "--strategy", "growth", "--workers", workers, "--seed", 1)
-        times.append(result["seconds"] / result["starts"])
-        ratios = {
-            "ms/start": 1e3 * times[-1],
-            "x SciPy": scipy / times[-1],
-            "x 1 worker": times[0] / times[-1],
-        }
-        rows.append({"workers": workers, **result, **ratios})
-    show(f"build, ne, N = 120 (SciPy: {1e3 * scipy:.1f} ms a start)", rows)
+
+    def grow(name: int, workers: int) -> dict[str, float]:
+        copy = Path(shutil.copy(base, folder / f"{name}.duckdb"))
+        return build(copy, "--n", 120, "--strategy", "growth", "--workers", workers, "--seed", 1)
+
+    for turn in range(1, _TURNS + 1):
+        scipy = peers.scipy_lbfgsb(NE, starts).seconds / len(starts)
+        rows: list[dict[str, object]] = []
+        times = []
+        for builds, workers in ((1, 1), (1, 2), (2, 1)):
+            with ThreadPoolExecutor(builds) as threads:
+                results = list(threads.map(grow, range(builds), [workers] * builds))
+            times.append(1 / sum(each["starts"] / each["seconds"] for each in results))
+            ratios = {
+                "ms/start": 1e3 * times[-1],
+                "x SciPy": scipy / times[-1],
+                "x 1 worker": times[0] / times[-1],
+            }
+            rows.append({"builds": builds, "workers each": workers, **results[0], **ratios})
+        show(f"build, ne, N = 120, turn {turn} (SciPy: {1e3 * scipy:.1f} ms a start)", rows)
 
 
 def sizes(folder: Path) -> None:

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from statistics import median
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -16,26 +17,26 @@ from catalog.builders.relax import Starts, gradient, relax
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 
 STARTS = {60: 100, 120: 100, 400: 12}
-# Our runs are short, so each is timed several times.
-_REPEATS = 3
+# Our runs are short, so each is timed several times, in turn with its kernel.
+_REPEATS = 9
 
 
 def ours(potential: Potential, starts: Floats, known: Known | None, single: bool) -> peers.Timing:
     """The kernel's share is that of as many evaluations, timed alone in the main precision."""
-    relax(potential, Starts(starts[:1]), known, single=single)
-    began = time.perf_counter()
-    for _ in range(_REPEATS):
-        relaxed = relax(potential, Starts(starts), known, single=single)
-    seconds, evaluations = (time.perf_counter() - began) / _REPEATS, int(relaxed.evaluations.sum())
     dtype = (
         np.float32 if single and law_of(potential, starts.shape[1]).form != GENERAL else np.float64
     )
+    relax(potential, Starts(starts[:1]), known, single=single)
     gradient(potential, starts[0], dtype)
-    began = time.perf_counter()
-    gradient(potential, starts[0], dtype, repeats=_REPEATS * evaluations)
-    return peers.Timing(
-        seconds, relaxed.points, evaluations, (time.perf_counter() - began) / _REPEATS
-    )
+    times, shares = [], []
+    for _ in range(_REPEATS):
+        began = time.perf_counter()
+        relaxed = relax(potential, Starts(starts), known, single=single)
+        between, evaluations = time.perf_counter(), int(relaxed.evaluations.sum())
+        gradient(potential, starts[0], dtype, repeats=evaluations)
+        shares.append((time.perf_counter() - between) / (between - began))
+        times.append(between - began)
+    return peers.Timing(median(times), relaxed.points, evaluations, median(times) * median(shares))
 
 
 def compare(potential: Potential, n: int) -> list[dict[str, object]]:

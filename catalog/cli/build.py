@@ -1,5 +1,7 @@
 """The `build` command."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -44,6 +46,7 @@ def build(
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
     """Search for minima and add them to a catalog. The same command resumes a broken-off build."""
+    _spare_the_collector()
     try:
         built = catalog.build(
             db,
@@ -65,3 +68,9 @@ def build(
     totals = built.coverage(potential, n).groupby("potential")[["minima", "relaxations"]].sum()
     for name, minima, relaxations in totals.itertuples():
         common.notice(f"{name}: {minima:,} minima from {relaxations:,} relaxations in {db}")
+
+
+def _spare_the_collector() -> None:
+    """Save a second of walking the objects of Numba, SciPy and pandas, at import and at exit."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
