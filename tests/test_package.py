@@ -111,7 +111,12 @@ def test_an_install_builds_and_queries_beside_pypis_validators(source, repositor
         cwd=tmp_path,
     )
 
-    run(command, "build", "--db", "x.duckdb", "--potential", "nc", "--n", "4-12", cwd=tmp_path)
+    # Both hold the same modules, so one of them is enough to compile the kernels.
+    assert len(list(packages.glob("catalog/**/*.py"))) == len(
+        list(repository.glob("[!.]*/**/*.py"))
+    )
+    make = ["build", "--db"] if source == "wheel" else ["export"]
+    run(command, *make, "x.duckdb", "--potential", "nc", "--n", "4-12", cwd=tmp_path)
     script = (
         "import catalog, validators\n"
         "mine = catalog.open('x.duckdb').get('nc', 12)\n"
