@@ -21,7 +21,7 @@ import catalog
 from benchmarks import peers
 from benchmarks.common import growth_starts, level_of, show
 from catalog.builders.kernels.recognition import Known
-from catalog.builders.relax import Starts, relax
+from catalog.builders.relaxation.relax import Starts, relax
 from catalog.potentials import POTENTIALS
 
 NE = POTENTIALS["ne"]

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from catalog.arrays import Floats
-from catalog.builders.level import Level
-from catalog.builders.refine import descend, make_entry
-from catalog.builders.relax import Starts, relax
+from catalog.builders.relaxation.refine import descend, make_entry
+from catalog.builders.relaxation.relax import Starts, relax
+from catalog.builders.search.level import Level
 from catalog.builders.strategies.neighbours import growth
 from catalog.builders.strategies.request import Request
 from catalog.geometry.sphere import random_points

@@ -42,20 +42,22 @@ class Objective:
         self.potential, self.calls, self.seconds = potential, 0, 0.0
 
     def __call__(self, flat: Floats) -> tuple[float, Floats]:
-        began, law = time.perf_counter(), self.potential
+        began, interaction = time.perf_counter(), self.potential
         free = flat.reshape(-1, 3)
         lengths = np.sqrt(np.einsum("ij,ij->i", free, free))[:, None]
         x = free / lengths
         r = pdist(x)
         u = 1 / r
-        terms = u if law.exponent == 1 else u**law.exponent
+        terms = u if interaction.exponent == 1 else u**interaction.exponent
         energy, weights = terms.sum(), terms * u * u
-        if law.exponent != 1:
-            weights *= law.exponent
-        if law.log:
+        if interaction.exponent != 1:
+            weights *= interaction.exponent
+        if interaction.log:
             shifted = 2 + r
-            energy += law.log * np.log(r).sum() + law.shifted_log * np.log(shifted).sum()
-            weights -= u * (law.log * u + law.shifted_log / shifted)
+            energy += (
+                interaction.log * np.log(r).sum() + interaction.shifted_log * np.log(shifted).sum()
+            )
+            weights -= u * (interaction.log * u + interaction.shifted_log / shifted)
         gradient = squareform(weights, checks=False) @ x
         gradient -= x * np.einsum("ij,ij->i", gradient, x)[:, None]
         self.calls += 1

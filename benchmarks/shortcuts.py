@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import growth_starts, show
 from catalog.arrays import Floats
-from catalog.builders.level import Level
-from catalog.builders.relax import SHORT_STRIDE, Relaxed, Starts, relax
+from catalog.builders.relaxation.relax import SHORT_STRIDE, Relaxed, Starts, relax
+from catalog.builders.search.level import Level
 from catalog.geometry.sphere import random_points
 from catalog.potentials import POTENTIALS
 from catalog.storage.store import Store
@@ -24,8 +24,8 @@ def identities(level: Level, relaxed: Relaxed) -> list[str]:
         for energy, end in zip(relaxed.energies, relaxed.points, strict=True)
     ]
     return [
-        tally.entry.id if tally else f"{energy:.9f}"
-        for tally, energy in zip(found, relaxed.energies, strict=True)
+        tracked.entry.id if tracked else f"{energy:.9f}"
+        for tracked, energy in zip(found, relaxed.energies, strict=True)
     ]
 
 
@@ -34,8 +34,8 @@ def compare(level: Level, starts: Floats) -> list[dict[str, object]]:
     potential = level.potential
     # Every second minimum is hidden from recognition, so that there is much to merge wrongly.
     half = Level(potential, N)
-    for tally in level.minima[::2]:
-        half.add(tally.entry, stored=True)
+    for tracked in level.minima[::2]:
+        half.add(tracked.entry, stored=True)
     reference = identities(level, relax(potential, Starts(starts), single=False))
     rows: list[dict[str, object]] = [
         {"path": "float64, no recognition", "minima": len(set(reference))}
@@ -50,7 +50,7 @@ def compare(level: Level, starts: Floats) -> list[dict[str, object]]:
             level, relax(potential, Starts(quick.points, stride=SHORT_STRIDE), single=False)
         )
         verdicts = Counter(
-            table.tallies[index].entry.id == true
+            table.entries[index].entry.id == true
             for index, true in zip(quick.outcomes, truth, strict=True)
             if index >= 0
         )

@@ -30,7 +30,7 @@ from catalog.storage.writing import drop_dangling, incoming, insert_rows
 from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 from catalog.validators.proof import Proof, prove
-from catalog.workers import local_pool, worker_count
+from catalog.workers import local_executor, worker_count
 
 # The paper's potentials, whose ALL_LEVELS files have saddles.
 SADDLES_OF = ("ne", "nc")
@@ -63,10 +63,10 @@ def pack(
             ):
                 yield (entry,)
 
-    with in_memory() as connection, local_pool(worker_count(workers)) as pool:
+    with in_memory() as connection, local_executor(worker_count(workers)) as executor:
         for name in TABLES:
             connection.execute(create_table(name))
-        results = pool.map(round_entry, chosen())
+        results = executor.map(round_entry, chosen())
         for (table, name), group in groupby(results, lambda r: (table_of(r[0]), r[0].potential)):
             rounded = list(group)
             insert_rows(

@@ -103,13 +103,13 @@ def build(
 
     The arguments are those of `sphere-minima build`. The same call resumes a broken-off build.
     """
-    from catalog.builders.settings import parse_settings
+    from catalog.builders.search.settings import parse_settings
 
     settings = parse_settings(
         potential, N, strategy, starts, effort, keep, lowest_above, optimizer, seed
     )
 
-    from catalog.builders.run import run_build
+    from catalog.builders.search.run import run_build
 
     with _progress_bar() as progress:
         run_build(_file_path(path), settings, workers, scheduler, progress)

@@ -9,15 +9,16 @@ from catalog.entry import Minimum
 from catalog.errors import InputError
 from catalog.potentials import PotentialNames
 from catalog.progress import progress_bar
-from catalog.storage.store import FilePath, Parameters, Store, selection
+from catalog.storage.store import FilePath, Parameters, Store, where_clause
+from catalog.tolerances import SHARED_DISTANCES
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
     from catalog.analysis.passage import Passage
-    from catalog.builders.identify import Identification
-    from catalog.builders.importing import ImportReport
+    from catalog.builders.intake.identify import Identification
+    from catalog.builders.intake.importing import ImportReport
     from catalog.formats.readers import Source
     from catalog.validators.report import Report
 
@@ -68,7 +69,7 @@ class Catalog:
     ) -> "pd.DataFrame":
         """For each potential and size: minima, relaxations, estimated_unseen and status."""
         self._store.levels(potential, N)
-        condition, parameters = selection(potential, N)
+        condition, parameters = where_clause(potential, N)
         return self.sql(
             f"SELECT * FROM coverage WHERE {condition} ORDER BY potential, N", parameters
         )
@@ -100,7 +101,7 @@ class Catalog:
         self,
         potentials: PotentialNames | None = None,
         N: Sizes | None = None,
-        tolerance: float = 1e-8,
+        tolerance: float = SHARED_DISTANCES,
     ) -> "pd.DataFrame":
         """The shapes that are a minimum of all the potentials: N, potentials, ids and distance."""
         from catalog.analysis.shared import partial_optima
@@ -221,7 +222,7 @@ class Catalog:
 
         Options settle what a file cannot, as those of `sphere-minima identify` do.
         """
-        from catalog.builders.identify import identify_points
+        from catalog.builders.intake.identify import identify_points
 
         return identify_points(self._store, source, potential, **options)
 
@@ -233,7 +234,7 @@ class Catalog:
             raise InputError(
                 "the shipped catalog cannot change: export a .duckdb file and import into that"
             )
-        from catalog.builders.importing import import_files
+        from catalog.builders.intake.importing import import_files
 
         with progress_bar() as progress:
             return import_files(self.path, files, potential, progress=progress, **options)

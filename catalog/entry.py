@@ -46,8 +46,29 @@ class Minimum(Entry):
     def _repr_html_(self) -> str:
         from catalog.plots.notebook import summary_html
 
-        return summary_html(self)
+        return summary_html(_main_facts(self), self.coordinates)
 
 
 class Saddle(Entry):
     """A critical point with `morse_index` directions that lead downhill."""
+
+
+def _main_facts(minimum: Entry) -> dict[str, str]:
+    counts, order, radius = (
+        minimum.coordination_counts,
+        minimum.symmetry_order,
+        minimum.proof_radius,
+    )
+    return {
+        "Minimum": minimum.id,
+        "Potential": f"{minimum.potential}, N = {minimum.N}",
+        "Energy": f"{minimum.energy:.10g}" + (f" (rank {minimum.rank})" if minimum.rank else ""),
+        "Point group": minimum.point_group + (f" (order {order})" if order else ""),
+        "Neighbours": ", ".join(f"{count} with {c}" for c, count in sorted(counts.items())),
+        "Scars": str(minimum.scars) if counts else "",
+        "Smallest eigenvalue": f"{minimum.min_hessian_eigenvalue:.4g}"
+        + (" (degenerate)" if minimum.degenerate else ""),
+        "Gradient norm": f"{minimum.gradient_norm:.1e}",
+        "Proof radius": "none stored" if radius is None else f"{radius:.1e}",
+        "Origin": minimum.origin or "",
+    }

@@ -1,4 +1,6 @@
-"""Every tolerance that decides what an entry is, each with its reason."""
+"""Every tolerance that decides what an entry or a user's points are, each with its reason."""
+
+# ---- Entries ----
 
 # Normalising a vector leaves an error of a few 1e-16.
 UNIT_LENGTH = 1e-13
@@ -28,6 +30,47 @@ SYMMETRY = 1e-6
 COPLANAR = 1e-7
 # Published energies have seven decimals, rounded or truncated.
 PUBLISHED_ENERGY = 1e-7
+# A quartic counts as positive above this share of its natural size, which is the largest
+# eigenvalue over the squared length on which the forces change. Its rounding is near 1e-13.
+POSITIVE_QUARTIC = 1e-8
+# The largest radius that the prover chooses by itself: it keeps distinct minima apart.
+PROOF_RADIUS = 1e-6
+# Minima of two potentials are one shape if their sorted distances differ by this in the 2-norm.
+SHARED_DISTANCES = 1e-8
+
+# ---- Relaxing and recognising ----
+
+# With an eigenvalue below this share of the largest, Newton's method may stall in a flat valley.
+FLAT_EIGENVALUE = 1e-6
+# In spacings: how far such a stalled point may lie from the symmetric point that it approaches.
+STALL = 1e-2
+# The relative rounding of an energy that the kernels compute from float32 coordinates.
+RECOGNITION_ENERGY = 1e-12
+# A fingerprint's relative change for a move of one spacing, and its rounding in float32.
+FINGERPRINT_SLOPE, FINGERPRINT_NOISE = 0.02, 1e-6
+# The most it may differ at any distance. Distinct minima near N = 120 typically differ by 5e-3.
+FINGERPRINT_LIMIT = 5e-4
+
+# ---- Users' points ----
+
+# Points *are* a critical point if none lies further from it than NEAR, three times what rounding to
+# four decimals can do. Coordinates with fewer decimals may be off by their last, up to COARSE.
+NEAR, COARSE = 2.6e-4, 1e-3
+# Other programs stop short of convergence, so a stated energy is held to this share of 1 + |E|.
+STATED_ENERGY = 1e-6
+# The share by which radii may differ. Published sets are off by up to 1e-3.
+RADIUS_SPREAD = 5e-3
+# Rounding to two decimals moves a radius by less than this; coarser values fix no sphere.
+COARSEST_RADIUS = 1e-2
+# Rounding to four decimals changes a radius by less than this, which is worth no notice.
+UNNOTICED_RADIUS = 1e-4
+# Two points this close are one point written twice, up to the rounding of angles and radii.
+REPEATED_POINT = 1e-12
+# A centre away from the origin is believed only on this much evidence: four points fit a sphere
+# whatever they are, and a small shift could hide a single wrong point.
+CENTRE_POINTS, CENTRE_SHIFT, CENTRE_FIT = 6, 0.05, 1e-3
+# In half turns: how far an angle may pass the end of its range. It admits π rounded up to 3.15.
+ANGLE_SLACK = 3e-3
 
 
 def gradient_limit(stiffness: float) -> float:

@@ -44,7 +44,7 @@ _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")
 _JOBS_AHEAD = 16
 
 
-class Pool(Protocol):
+class Executor(Protocol):
     """Runs jobs in any order, and gives their results in the order asked."""
 
     def map(self, function: Callable[..., R], jobs: Iterable[Job]) -> Iterator[R]:
@@ -61,24 +61,24 @@ def worker_count(workers: int | None) -> int:
 
 
 @contextmanager
-def local_pool(
+def local_executor(
     count: int, warm_up: Callable[[], object] = int, *, long: bool = False, compiled: bool = False
-) -> Iterator[Pool]:
-    """A pool on this machine. A worker calls `warm_up`, to load what it needs, before any job.
+) -> Iterator[Executor]:
+    """An executor on this machine. A worker calls `warm_up`, to load what it needs, before any job.
 
     For work that is known to be `long`, the workers start at once, while the caller prepares it.
     Work that is mostly `compiled` leaves the GIL free. The caller's process is then one of two
     workers, which saves a process's start and memory. It has too many to feed if there are more.
     """
     processes = 0 if count == 1 or not sys.executable else 1 if count == 2 and compiled else count
-    pool = _LocalPool(count, processes, warm_up)
+    executor = _LocalExecutor(count, processes, warm_up)
     with threadpool_limits(1):
         try:
             if long:
-                pool.start()
-            yield pool
+                executor.start()
+            yield executor
         finally:
-            pool.close()
+            executor.close()
 
 
 class _Worker:
@@ -109,7 +109,7 @@ class _Worker:
         return result
 
 
-class _LocalPool:
+class _LocalExecutor:
     def __init__(self, count: int, processes: int, warm_up: Callable[[], object]) -> None:
         self._count, self._processes, self._warm_up = count, processes, warm_up
         self._threads = ThreadPoolExecutor(count)

@@ -39,7 +39,7 @@ def attempt(entry: Entry, failures: Sequence[Failure]) -> Proof | Refusal:
 
 
 @dataclass
-class Ledger:
+class ProofClaims:
     """The outcome of the proofs so far. New ones are saved to `path`, if it can be written."""
 
     path: Path | None

@@ -16,12 +16,9 @@ from scipy.spatial.distance import pdist
 
 from catalog.arrays import Floats
 from catalog.potentials import Potential
-from catalog.tolerances import GRADIENT_FLOOR, NEWTON_STEP, ZERO_EIGENVALUE
+from catalog.tolerances import GRADIENT_FLOOR, NEWTON_STEP, POSITIVE_QUARTIC, ZERO_EIGENVALUE
 from catalog.validators import derivatives
 
-# The quartic counts as positive above this share of its natural size, which is the largest
-# eigenvalue over the squared length on which the forces change. Its rounding is near 1e-13.
-POSITIVE_QUARTIC = 1e-8
 # A quartic in k variables has about k⁴/24 terms. Symmetry forces five equal eigenvalues at most.
 MAX_NULLITY = 5
 # Taylor coefficients are read off a circle in the complex plane, whose radius is this share of the

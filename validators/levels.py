@@ -9,12 +9,12 @@ from catalog.arrays import Floats
 from catalog.entry import Entry
 from catalog.geometry.matching import same_distances, same_shape, sorted_distances
 from catalog.tolerances import energy_window
-from catalog.validators.listing import Listed
+from catalog.validators.listing import EntrySummary
 from catalog.validators.report import Failure
 from catalog.validators.values import coordinate_faults, is_finite, length_faults
 
 
-def check_listing(listing: Sequence[Listed]) -> Iterator[Failure]:
+def check_listing(listing: Sequence[EntrySummary]) -> Iterator[Failure]:
     """The failures of the selected rows that show without coordinates."""
     uses = Counter(row.id for row in listing)
     minima = {(row.id, row.potential, row.N) for row in listing if row.table == "minima"}
@@ -34,9 +34,9 @@ def check_listing(listing: Sequence[Listed]) -> Iterator[Failure]:
         yield from _check_ranks(level)
 
 
-def duplicate_candidates(rows: Sequence[Listed]) -> list[Listed]:
+def duplicate_candidates(rows: Sequence[EntrySummary]) -> list[EntrySummary]:
     """The rows, in their order, whose energy is within the window of another one of their level."""
-    close: list[Listed] = []
+    close: list[EntrySummary] = []
     for level in _levels(row for row in rows if row.is_named and math.isfinite(row.energy)):
         ids = {
             row.id
@@ -73,7 +73,7 @@ def check_duplicates(entries: Iterable[Entry]) -> Iterator[Failure]:
                 window.append((entry, distances))
 
 
-def _check_ranks(level: Sequence[Listed]) -> Iterator[Failure]:
+def _check_ranks(level: Sequence[EntrySummary]) -> Iterator[Failure]:
     """One gap shifts every later rank, so only the first is named."""
     for place, row in enumerate(level, 1):
         if row.rank != place:
@@ -89,7 +89,7 @@ def _check_ranks(level: Sequence[Listed]) -> Iterator[Failure]:
             yield Failure.of(row, "rank", message)
 
 
-def _levels(rows: Iterable[Listed]) -> Iterator[list[Listed]]:
+def _levels(rows: Iterable[EntrySummary]) -> Iterator[list[EntrySummary]]:
     return (list(level) for _, level in groupby(rows, lambda row: row.level))
 
 

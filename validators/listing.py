@@ -14,7 +14,7 @@ _RAGGED = "len(list_filter(coordinates, lambda point: len(point) IS DISTINCT FRO
 
 
 @dataclass(frozen=True)
-class Listed:
+class EntrySummary:
     """An entry without its coordinates. In a broken catalog, any stored field may be None."""
 
     table: str
@@ -40,7 +40,7 @@ class Listed:
         return None not in (self.id, self.potential, self.N)
 
 
-def list_entries(store: Store, condition: str, parameters: Sequence[object]) -> list[Listed]:
+def list_entries(store: Store, condition: str, parameters: Sequence[object]) -> list[EntrySummary]:
     """All entries by level and rank, with those that meet a condition marked as selected."""
     # The packed catalog makes triples from angles, which would be slow here and cannot go wrong.
     ragged = "false" if store.path is None else _RAGGED
@@ -50,10 +50,10 @@ def list_entries(store: Store, condition: str, parameters: Sequence[object]) -> 
         for table in ENTRY_TABLES
     )
     rows = store.rows(f"{query} ORDER BY 1, 3, 4, 5, 2", list(parameters) * len(ENTRY_TABLES))
-    return [Listed(*row) for row in rows]
+    return [EntrySummary(*row) for row in rows]
 
 
-def load(store: Store, rows: Sequence[Listed]) -> Iterator[Entry]:
+def load(store: Store, rows: Sequence[EntrySummary]) -> Iterator[Entry]:
     """The whole entries of named rows that are in listing order, some thousands at a time."""
     for (table, potential), group in groupby(rows, lambda row: (row.table, row.potential)):
         for chunk in _chunks(list(group)):
@@ -64,7 +64,7 @@ def load(store: Store, rows: Sequence[Listed]) -> Iterator[Entry]:
             )
 
 
-def _chunks(rows: Sequence[Listed]) -> Iterator[Sequence[Listed]]:
+def _chunks(rows: Sequence[EntrySummary]) -> Iterator[Sequence[EntrySummary]]:
     start = points = 0
     for stop, row in enumerate(rows, 1):
         points += row.N

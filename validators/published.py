@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from catalog.storage.schema import ALL_MINIMA, LOWEST_ONLY
 from catalog.storage.store import Store
 from catalog.tolerances import PUBLISHED_ENERGY
-from catalog.validators.listing import Listed
+from catalog.validators.listing import EntrySummary
 from catalog.validators.report import BEATEN, MATCHED, MISSED, NOT_SEARCHED, Comparison
 
 
@@ -30,7 +30,7 @@ def compare_published(
     store: Store,
     condition: str,
     parameters: Sequence[object],
-    listing: Sequence[Listed],
+    listing: Sequence[EntrySummary],
     upper_bounds: Mapping[str, float],
 ) -> list[Comparison]:
     """Every published row that meets a condition, beside the minima of its potential and size.
@@ -52,7 +52,7 @@ def compare_published(
 
 
 def compare(
-    figure: Published, minima: Sequence[Listed], upper_bounds: Mapping[str, float]
+    figure: Published, minima: Sequence[EntrySummary], upper_bounds: Mapping[str, float]
 ) -> Comparison:
     """Whether one published row is matched, beaten, missed or not searched."""
     status, ours, note = _decide(figure, minima)
@@ -71,7 +71,9 @@ def compare(
     )
 
 
-def _decide(figure: Published, minima: Sequence[Listed]) -> tuple[str, Listed | None, str]:
+def _decide(
+    figure: Published, minima: Sequence[EntrySummary]
+) -> tuple[str, EntrySummary | None, str]:
     """The status, the entry that it rests on, and the reason for anything but a match."""
     lowest = min(minima, key=lambda row: row.energy, default=None)
     is_global = str(figure.source_table).endswith("_global")
@@ -93,7 +95,7 @@ def _decide(figure: Published, minima: Sequence[Listed]) -> tuple[str, Listed | 
     return MISSED, None, f"the nearest of {len(minima)} is {nearest.id}, at {nearest.energy:.9f}"
 
 
-def _disagreement(figure: Published, row: Listed) -> str:
+def _disagreement(figure: Published, row: EntrySummary) -> str:
     if any(count is not None for count in figure.counts) and figure.counts != row.counts:
         return f"the energy agrees, but c3 to c7 are {row.counts}, published {figure.counts}"
     if figure.point_group not in (None, row.point_group):

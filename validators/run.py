@@ -11,15 +11,15 @@ from catalog.arguments import Sizes, parse_integer, parse_sizes
 from catalog.entry import Entry, Minimum
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.progress import Progress, silent
-from catalog.storage.store import Store, selection
+from catalog.storage.store import Store, where_clause
 from catalog.validators import claims
 from catalog.validators.checks import check_entry
 from catalog.validators.levels import check_duplicates, check_listing, duplicate_candidates
-from catalog.validators.listing import Listed, list_entries, load
+from catalog.validators.listing import EntrySummary, list_entries, load
 from catalog.validators.proof import Proof, Refusal
 from catalog.validators.published import compare_published
 from catalog.validators.report import MISSED, Comparison, Failure, Report
-from catalog.workers import local_pool, worker_count
+from catalog.workers import local_executor, worker_count
 
 # Work is counted in entries of this size, which take about 10 ms each.
 _TYPICAL_SIZE = 120
@@ -27,7 +27,7 @@ _JOB_WORK = 10
 # The largest entries limit the number of workers: each holds a few arrays of 32 N² bytes.
 _MEMORY_BYTES, _BYTES_PER_SQUARE = 4_000_000_000, 120
 
-Outcome = tuple[list[Failure], Proof | Refusal | None]
+Examined = tuple[list[Failure], Proof | Refusal | None]
 
 
 def validate_store(
@@ -52,7 +52,7 @@ def validate_store(
     # Either filter may be an iterator, which can be read once only.
     potential = None if potential is None else [each.name for each in parse_potentials(potential)]
     N = None if N is None else parse_sizes(N)
-    condition, parameters = selection(potential, N)
+    condition, parameters = where_clause(potential, N)
 
     listing = list_entries(store, condition, parameters)
     selected = [row for row in listing if row.selected]
@@ -61,9 +61,9 @@ def validate_store(
 
     failures: list[Failure] = []
     checked: Counter[bool] = Counter()  # by whether the entry is a minimum
-    ledger = claims.Ledger(store.path)
-    with closing(_examine_all(store, chosen, prove, workers)) as outcomes:
-        for _, level in groupby(outcomes, lambda pair: (pair[0].potential, pair[0].N)):
+    proof_claims = claims.ProofClaims(store.path)
+    with closing(_examine_all(store, chosen, prove, workers)) as examined:
+        for _, level in groupby(examined, lambda pair: (pair[0].potential, pair[0].N)):
             attempts = []
             for entry, (faults, proof) in level:
                 failures += faults
@@ -71,14 +71,16 @@ def validate_store(
                 if proof is not None:
                     attempts.append((entry, proof))
                 progress(f"validating {entry.potential}", checked.total(), len(chosen))
-            ledger.add_level(attempts, shared_ids)
-    ledger.save()
+            proof_claims.add_level(attempts, shared_ids)
+    proof_claims.save()
 
-    comparisons = compare_published(store, condition, parameters, selected, ledger.upper_bounds)
+    comparisons = compare_published(
+        store, condition, parameters, selected, proof_claims.upper_bounds
+    )
     missed = [_missed(row) for row in comparisons if row.status == MISSED]
     if parameters and not selected and not missed:
         raise store.not_searched(potential, N)
-    failures += ledger.failures
+    failures += proof_claims.failures
     failures += check_listing(listing)
     failures += check_duplicates(load(store, duplicate_candidates(selected)))
     return Report(
@@ -87,30 +89,30 @@ def validate_store(
         minima_checked=checked[True],
         saddles_checked=checked[False],
         entries_selected=len(selected),
-        proved=ledger.proved if prove else None,
-        unproved=ledger.unproved,
+        proved=proof_claims.proved if prove else None,
+        unproved=proof_claims.unproved,
     )
 
 
-def examine(entries: Sequence[Entry], prove: bool) -> list[Outcome]:
+def examine(entries: Sequence[Entry], prove: bool) -> list[Examined]:
     """One job: each entry's failures and, if asked for, each minimum's proof."""
-    outcomes: list[Outcome] = []
+    examined: list[Examined] = []
     for entry in entries:
         failures = check_entry(entry)
         wanted = prove and isinstance(entry, Minimum)
-        outcomes.append((failures, claims.attempt(entry, failures) if wanted else None))
-    return outcomes
+        examined.append((failures, claims.attempt(entry, failures) if wanted else None))
+    return examined
 
 
 def _examine_all(
-    store: Store, rows: Sequence[Listed], prove: bool, workers: int
-) -> Generator[tuple[Entry, Outcome], None, None]:
+    store: Store, rows: Sequence[EntrySummary], prove: bool, workers: int
+) -> Generator[tuple[Entry, Examined], None, None]:
     largest = max([1, *(row.N for row in rows)])
     room = _MEMORY_BYTES // (_BYTES_PER_SQUARE * largest**2)
     workers = max(1, min(workers, room, len(rows)))
     jobs, copies = tee(_jobs(load(store, rows)))
-    with local_pool(workers, _warm_up) as pool:
-        results = pool.map(examine, ((job, prove) for job in jobs))
+    with local_executor(workers, _warm_up) as executor:
+        results = executor.map(examine, ((job, prove) for job in jobs))
         yield from zip(chain.from_iterable(copies), chain.from_iterable(results), strict=True)
 
 
@@ -135,7 +137,7 @@ def _work(size: int) -> float:
     return 0.25 + 0.75 * (size / _TYPICAL_SIZE) ** 2
 
 
-def _draw(rows: list[Listed], sample: int | None, seed: int) -> list[Listed]:
+def _draw(rows: list[EntrySummary], sample: int | None, seed: int) -> list[EntrySummary]:
     if sample is None or sample >= len(rows):
         return rows
     places = np.random.default_rng(seed).choice(len(rows), sample, replace=False)

@@ -4,17 +4,17 @@ import math
 
 from catalog.arrays import Floats
 from catalog.builders.kernels.jit import kernel
-from catalog.builders.kernels.pairs import Law
+from catalog.builders.kernels.pairs import Interaction
 
 
 @kernel
-def add_hessian(law: Law, points: Floats, frames: Floats, out: Floats) -> None:
+def add_hessian(interaction: Interaction, points: Floats, frames: Floats, out: Floats) -> None:
     """Add the Hessian to `out`, shape (2n, 2n). `frames` has shape (n, 2, 3).
 
     With d = x_i − x_j, a pair's second derivative in space is p I + q d dᵀ, where p = h′/r and
     q = (h″ − p) / r². The sphere's curvature takes x_i · p d = p r² / 2 off the diagonal.
     """
-    s = law.exponent
+    s = interaction.exponent
     for i in range(len(points)):
         for j in range(i):
             dx, dy, dz = (
@@ -24,9 +24,11 @@ def add_hessian(law: Law, points: Floats, frames: Floats, out: Floats) -> None:
             )
             r2 = dx * dx + dy * dy + dz * dz
             r = math.sqrt(r2)
-            term = law.power * s * (1 / r if s == 1 else 1 / r2 if s == 2 else r**-s)
-            p = (law.log - term) / r2 + law.shifted_log / (r * (2 + r))
-            q = (((s + 1) * term - law.log) / r2 - law.shifted_log / (2 + r) ** 2 - p) / r2
+            term = interaction.power * s * (1 / r if s == 1 else 1 / r2 if s == 2 else r**-s)
+            p = (interaction.log - term) / r2 + interaction.shifted_log / (r * (2 + r))
+            q = (
+                ((s + 1) * term - interaction.log) / r2 - interaction.shifted_log / (2 + r) ** 2 - p
+            ) / r2
             for a in range(2):
                 ia = frames[i, a, 0] * dx + frames[i, a, 1] * dy + frames[i, a, 2] * dz
                 ja = frames[j, a, 0] * dx + frames[j, a, 1] * dy + frames[j, a, 2] * dz

@@ -9,12 +9,14 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache
 
+from catalog import tolerances
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_SOURCES = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()
+# Compiled code holds the values of the tolerances that it uses.
+_FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(tolerances.__file__)]
+_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES)).hexdigest()
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

@@ -14,7 +14,7 @@ from catalog.builders.kernels.jit import inlined, inner
 from catalog.builders.kernels.pairs import (
     PADDING,
     SCRATCH,
-    Law,
+    Interaction,
     gradient,
     load3,
     padded,
@@ -137,25 +137,25 @@ def _symmetrise(n: int, orbits: Orbits, v: Buffer) -> None:
 
 
 @inner
-def _evaluate(law: Law, n: int, work: Workspace, orbits: Orbits) -> None:
-    work.state[_SCALE] = gradient(law, n, work.x, work.g, work.scratch)
+def _evaluate(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
+    work.state[_SCALE] = gradient(interaction, n, work.x, work.g, work.scratch)
     _symmetrise(n, orbits, work.g)
     work.state[NORM] = math.sqrt(_dot(work.g, 0, work.g))
     work.state[EVALUATIONS] += 1
 
 
 @inner
-def begin(law: Law, n: int, work: Workspace, orbits: Orbits) -> None:
+def begin(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
     """Start afresh from work.x."""
     state = work.state
     state[EVALUATIONS] = state[_PAIRS] = 0
     state[_BOOST] = 1
     _symmetrise(n, orbits, work.x)
-    _evaluate(law, n, work, orbits)
-    step = _PAPER_STEP * law.spacing / _longest(n, work.g)
+    _evaluate(interaction, n, work, orbits)
+    step = _PAPER_STEP * interaction.spacing / _longest(n, work.g)
     # Weak forces would make that step unstable, or carry it out of a shallow basin.
-    state[_FIXED_STEP] = min(step, _STABLE_STEP / law.stiffness)
-    state[_GAMMA] = min(step, _STABLE_STEP / 2 / law.stiffness)
+    state[_FIXED_STEP] = min(step, _STABLE_STEP / interaction.stiffness)
+    state[_GAMMA] = min(step, _STABLE_STEP / 2 / interaction.stiffness)
 
 
 @inner
@@ -209,7 +209,13 @@ def _remember(work: Workspace) -> None:
 
 @inner
 def lbfgs(
-    law: Law, n: int, work: Workspace, orbits: Orbits, stride: float, target: float, limit: int
+    interaction: Interaction,
+    n: int,
+    work: Workspace,
+    orbits: Orbits,
+    stride: float,
+    target: float,
+    limit: int,
 ) -> None:
     """Relax until `converged`, or `limit` evaluations, by steps of up to `stride` spacings."""
     d, state = work.direction, work.state
@@ -218,15 +224,15 @@ def lbfgs(
         slope = _dot(work.g, 0, d)
         if not slope < 0:
             state[_PAIRS] = 0
-            state[_GAMMA] = 1e-3 * law.spacing / _longest(n, work.g)
+            state[_GAMMA] = 1e-3 * interaction.spacing / _longest(n, work.g)
             _choose_direction(n, work)
             slope = _dot(work.g, 0, d)
-        length = min(state[_BOOST], stride * law.spacing / _longest(n, d))
+        length = min(state[_BOOST], stride * interaction.spacing / _longest(n, d))
         _assign(1.0, work.x, work.last_x)
         _assign(1.0, work.g, work.last_g)
         for _ in range(6):
             _move(n, work.last_x, length, d, work.x)
-            _evaluate(law, n, work, orbits)
+            _evaluate(interaction, n, work, orbits)
             new_slope = _dot(work.g, 0, d)
             # By the trapezoid rule the energy changed by length · (slope + new_slope) / 2.
             if new_slope < -slope:
@@ -236,7 +242,9 @@ def lbfgs(
 
 
 @inner
-def descent(law: Law, n: int, work: Workspace, orbits: Orbits, target: float, limit: int) -> None:
+def descent(
+    interaction: Interaction, n: int, work: Workspace, orbits: Orbits, target: float, limit: int
+) -> None:
     """The paper's step x → (x + γF) / |x + γF|, with γ set by the start's largest force.
 
     Where that γ is unstable, it is capped, and halved whenever a step still overshoots.
@@ -246,6 +254,6 @@ def descent(law: Law, n: int, work: Workspace, orbits: Orbits, target: float, li
         _assign(-1.0, work.g, work.direction)
         slope = -(state[NORM] ** 2)
         _move(n, work.x, state[_FIXED_STEP], work.direction, work.x)
-        _evaluate(law, n, work, orbits)
+        _evaluate(interaction, n, work, orbits)
         if _dot(work.g, 0, work.direction) > -0.9 * slope:
             state[_FIXED_STEP] *= 0.5

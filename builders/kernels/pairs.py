@@ -35,7 +35,7 @@ MIXED, SIMPLE, GENERAL = range(3)
 _FACTORS = 24
 
 
-class Law(NamedTuple):
+class Interaction(NamedTuple):
     """A potential at one size, in the form that kernels take."""
 
     form: int
@@ -47,7 +47,7 @@ class Law(NamedTuple):
     stiffness: float  # about h'' at that distance
 
 
-def law_of(potential: Potential, n: int) -> Law:
+def interaction_of(potential: Potential, n: int) -> Interaction:
     """The kernels' form of a potential for n particles."""
     form = GENERAL
     if potential.exponent == 1 and potential.shifted_log:
@@ -58,7 +58,7 @@ def law_of(potential: Potential, n: int) -> Law:
     stiffness = (
         potential.power * s * (s + 1) * math.exp(min(-s * math.log(a), 600)) + abs(potential.log)
     ) / a**2
-    return Law(
+    return Interaction(
         form, potential.power, s, potential.log, potential.shifted_log, a, max(stiffness, 1e-300)
     )
 
@@ -116,27 +116,35 @@ def _separation(x: Buffer, p: int, i: int, j: int) -> tuple[Vector, Vector, Vect
 
 
 @inlined
-def _weight(law: Law, form: int, x: Buffer, r2: Vector) -> Vector:
+def _weight(interaction: Interaction, form: int, x: Buffer, r2: Vector) -> Vector:
     """−h'(r) / r = u² (power · exponent · u^exponent − log − shifted_log / (2u + 1)), u = 1/r."""
     u = rsqrt(r2)
     u2 = u * u
     if form == MIXED:
-        return u2 * (u * law.power - law.log - law.shifted_log / (u * 2.0 + 1.0))
+        return u2 * (
+            u * interaction.power - interaction.log - interaction.shifted_log / (u * 2.0 + 1.0)
+        )
     if form == SIMPLE:
-        return u2 * ((u if law.exponent == 1 else u2) * (law.power * law.exponent) - law.log)
+        return u2 * (
+            (u if interaction.exponent == 1 else u2) * (interaction.power * interaction.exponent)
+            - interaction.log
+        )
     # A steep force stops growing at e^60 times that between neighbours, so that it stays finite.
     logarithm = maximum(
-        log(r2) * (0.5 * law.exponent), splat(x, law.exponent * math.log(law.spacing) - 60)
+        log(r2) * (0.5 * interaction.exponent),
+        splat(x, interaction.exponent * math.log(interaction.spacing) - 60),
     )
     return u2 * (
-        exp(0.0 - logarithm) * (law.power * law.exponent)
-        - law.log
-        - law.shifted_log / (u * 2.0 + 1.0)
+        exp(0.0 - logarithm) * (interaction.power * interaction.exponent)
+        - interaction.log
+        - interaction.shifted_log / (u * 2.0 + 1.0)
     )
 
 
 @inlined
-def _add_pairs(law: Law, form: int, n: int, x: Buffer, g: Buffer, scratch: Buffer) -> None:
+def _add_pairs(
+    interaction: Interaction, form: int, n: int, x: Buffer, g: Buffer, scratch: Buffer
+) -> None:
     """Set g to the gradient in space. Each pair is visited once, as particle i and a lane j < i."""
     p, width = padded(n), lanes(x)
     tree = 2 * width * width
@@ -149,13 +157,13 @@ def _add_pairs(law: Law, form: int, n: int, x: Buffer, g: Buffer, scratch: Buffe
             if i < n:
                 for j in range(0, block, width):
                     dx, dy, dz, r2 = _separation(x, p, i, j)
-                    w = _weight(law, form, x, r2)
+                    w = _weight(interaction, form, x, r2)
                     gx, gy, gz = load3(g, p, j)
                     store3(g, p, j, gx - w * dx, gy - w * dy, gz - w * dz)
                     sx, sy, sz = sx + w * dx, sy + w * dy, sz + w * dz
                 if i > block:
                     dx, dy, dz, r2 = _separation(x, p, i, block)
-                    w = first(_weight(law, form, x, r2), i - block, 0.0)
+                    w = first(_weight(interaction, form, x, r2), i - block, 0.0)
                     gx, gy, gz = load3(g, p, block)
                     store3(g, p, block, gx - w * dx, gy - w * dy, gz - w * dz)
                     sx, sy, sz = sx + w * dx, sy + w * dy, sz + w * dz
@@ -171,14 +179,14 @@ def _add_pairs(law: Law, form: int, n: int, x: Buffer, g: Buffer, scratch: Buffe
 
 
 @inner
-def gradient(law: Law, n: int, x: Buffer, g: Buffer, scratch: Buffer) -> float:
+def gradient(interaction: Interaction, n: int, x: Buffer, g: Buffer, scratch: Buffer) -> float:
     """Set g to the tangential gradient. Returns the norm of the radial part, as a force scale."""
-    if law.form == MIXED:
-        _add_pairs(law, MIXED, n, x, g, scratch)
-    elif law.form == SIMPLE:
-        _add_pairs(law, SIMPLE, n, x, g, scratch)
+    if interaction.form == MIXED:
+        _add_pairs(interaction, MIXED, n, x, g, scratch)
+    elif interaction.form == SIMPLE:
+        _add_pairs(interaction, SIMPLE, n, x, g, scratch)
     else:
-        _add_pairs(law, GENERAL, n, x, g, scratch)
+        _add_pairs(interaction, GENERAL, n, x, g, scratch)
     return project(n, x, g)
 
 
@@ -197,7 +205,7 @@ def project(n: int, x: Buffer, v: Buffer) -> float:
 
 
 @inner
-def energy(law: Law, n: int, x: Buffer) -> float:
+def energy(interaction: Interaction, n: int, x: Buffer) -> float:
     """The energy of a float64 buffer. One logarithm serves a product of many distances."""
     p, width = padded(n), lanes(x)
     sums = splat(x, 0.0)
@@ -207,21 +215,21 @@ def energy(law: Law, n: int, x: Buffer) -> float:
         for j in range(0, i, width):
             r2 = first(_separation(x, p, i, j)[3], i - j, 1.0)
             u = rsqrt(r2)
-            if law.exponent == 1:
+            if interaction.exponent == 1:
                 term = u
-            elif law.exponent == 2:
+            elif interaction.exponent == 2:
                 term = u * u
             else:
-                term = exp(log(r2) * (-0.5 * law.exponent))
-            sums += first(term, i - j, 0.0) * law.power
+                term = exp(log(r2) * (-0.5 * interaction.exponent))
+            sums += first(term, i - j, 0.0) * interaction.power
             squares *= r2
             shifted *= first(r2 * u + 2.0, i - j, 1.0)
             factors += 1
             if factors == _FACTORS or (i == n - 1 and j + width >= i):
-                if law.log != 0:
-                    sums += log(squares) * (0.5 * law.log)
-                if law.shifted_log != 0:
-                    sums += log(shifted) * law.shifted_log
+                if interaction.log != 0:
+                    sums += log(squares) * (0.5 * interaction.log)
+                if interaction.shifted_log != 0:
+                    sums += log(shifted) * interaction.shifted_log
                 result += total(sums)
                 sums, squares, shifted, factors = splat(x, 0.0), one, one, 0
     return result

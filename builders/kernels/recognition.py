@@ -17,9 +17,15 @@ import numpy as np
 from catalog.arrays import Floats
 from catalog.builders.kernels.jit import inner, kernel
 from catalog.builders.kernels.optimizers import workspace
-from catalog.builders.kernels.pairs import Law, crowding, pack
+from catalog.builders.kernels.pairs import Interaction, crowding, pack
 from catalog.builders.kernels.simd import Buffer
 from catalog.entry import Entry, Saddle
+from catalog.tolerances import (
+    FINGERPRINT_LIMIT,
+    FINGERPRINT_NOISE,
+    FINGERPRINT_SLOPE,
+    RECOGNITION_ENERGY,
+)
 
 # The model is trusted to this many spacings times λ / stiffness, and never beyond _FARTHEST.
 _REACH, _FARTHEST = 30.0, 0.3
@@ -27,11 +33,6 @@ _REACH, _FARTHEST = 30.0, 0.3
 _SADDLE_REACH = 0.03
 # A quartic valley has no λ. This share of the stiffness admits only fully converged points.
 _DEGENERATE_SOFTNESS = 1e-6
-# The fingerprint's relative change for a move of one spacing, and its rounding in float32.
-_SENSITIVITY, _FINGERPRINT_NOISE = 0.02, 1e-6
-# The most it may differ at any distance. Distinct minima near N = 120 typically differ by 5e-3.
-_FINGERPRINT_LIMIT = 5e-4
-_ENERGY_NOISE = 1e-12
 
 UNKNOWN = -1
 
@@ -46,16 +47,18 @@ class Known(NamedTuple):
 
 
 def known_entries(
-    law: Law, n: int, entries: Sequence[Entry], fingerprints: Sequence[Buffer]
+    interaction: Interaction, n: int, entries: Sequence[Entry], fingerprints: Sequence[Buffer]
 ) -> Known:
     """The table that `recognise` searches, from entries in order of energy."""
     softness = np.array(
         [
-            _DEGENERATE_SOFTNESS * law.stiffness if e.degenerate else abs(e.min_hessian_eigenvalue)
+            _DEGENERATE_SOFTNESS * interaction.stiffness
+            if e.degenerate
+            else abs(e.min_hessian_eigenvalue)
             for e in entries
         ]
     )
-    reach = law.spacing * np.minimum(_REACH * softness / law.stiffness, _FARTHEST)
+    reach = interaction.spacing * np.minimum(_REACH * softness / interaction.stiffness, _FARTHEST)
     reach[[isinstance(entry, Saddle) for entry in entries]] *= _SADDLE_REACH
     return Known(
         np.array([entry.energy for entry in entries], np.float64),
@@ -95,15 +98,21 @@ def _fingerprint(n: int, x: Buffer, out: Buffer) -> None:
 
 @inner
 def recognise(
-    law: Law, n: int, x: Buffer, energy: float, norm: float, known: Known, spare: Buffer
+    interaction: Interaction,
+    n: int,
+    x: Buffer,
+    energy: float,
+    norm: float,
+    known: Known,
+    spare: Buffer,
 ) -> int:
     """The index of the known entry that x (float64) is about to reach, or UNKNOWN.
 
     Bisection finds the few candidates, so the cost hardly grows with the number of entries.
     """
-    noise = _ENERGY_NOISE * abs(energy)
+    noise = RECOGNITION_ENERGY * abs(energy)
     # Conditions 1 and 2 together keep g² / λ below this.
-    window = norm * _FARTHEST * law.spacing + noise
+    window = norm * _FARTHEST * interaction.spacing + noise
     low, high = 0, len(known.energies)
     while low < high:
         middle = (low + high) // 2
@@ -122,8 +131,10 @@ def recognise(
         if not measured:
             _fingerprint(n, x, spare)
             measured = True
-        allowed = _SENSITIVITY * distance / law.spacing + _FINGERPRINT_NOISE * math.sqrt(n)
-        allowed = min(allowed, _FINGERPRINT_LIMIT) * spare[0]
+        allowed = (
+            FINGERPRINT_SLOPE * distance / interaction.spacing + FINGERPRINT_NOISE * math.sqrt(n)
+        )
+        allowed = min(allowed, FINGERPRINT_LIMIT) * spare[0]
         squares = 0.0
         for i in range(n):
             squares += (spare[i] - known.fingerprints[index, i]) ** 2

@@ -15,7 +15,7 @@ from catalog.builders.kernels.optimizers import (
     descent,
     lbfgs,
 )
-from catalog.builders.kernels.pairs import Law, energy, gradient, pack, unpack
+from catalog.builders.kernels.pairs import Interaction, energy, gradient, pack, unpack
 from catalog.builders.kernels.recognition import UNKNOWN, Known, recognise
 from catalog.builders.kernels.simd import Buffer
 
@@ -42,28 +42,33 @@ class Method(NamedTuple):
 
 @inner
 def _judge(
-    law: Law, points: Floats, norm: float, method: Method, known: Known, double: Workspace
+    interaction: Interaction,
+    points: Floats,
+    norm: float,
+    method: Method,
+    known: Known,
+    double: Workspace,
 ) -> tuple[int, float]:
     """The outcome so far and the energy of points whose gradient has this norm."""
     n = len(points)
     pack(points, double.last_x)
-    value = energy(law, n, double.last_x)
+    value = energy(interaction, n, double.last_x)
     # The rest of the way down would have to be a spacing long to gain more than this.
-    if value - norm * law.spacing > method.ceiling:
+    if value - norm * interaction.spacing > method.ceiling:
         return TOO_HIGH, value
-    return recognise(law, n, double.last_x, value, norm, known, double.last_g), value
+    return recognise(interaction, n, double.last_x, value, norm, known, double.last_g), value
 
 
 @inner
-def _shake(law: Law, points: Floats) -> None:
+def _shake(interaction: Interaction, points: Floats) -> None:
     for i in range(len(points)):
         for k in range(3):
-            points[i, k] += _SHAKE * law.spacing * math.sin((3.0 * i + k + 1) ** 2)
+            points[i, k] += _SHAKE * interaction.spacing * math.sin((3.0 * i + k + 1) ** 2)
 
 
 @inner
 def _stages(
-    law: Law,
+    interaction: Interaction,
     points: Floats,
     orbits: Orbits,
     method: Method,
@@ -75,16 +80,16 @@ def _stages(
     """Relax `points` in place in the precision of `work`, judging them at each target."""
     n, outcome, value = len(points), FAILED, math.nan
     pack(points, work.x)
-    begin(law, n, work, orbits)
+    begin(interaction, n, work, orbits)
     for target in targets:
         if method.fixed_step:
-            descent(law, n, work, orbits, target, method.limit)
+            descent(interaction, n, work, orbits, target, method.limit)
         else:
-            lbfgs(law, n, work, orbits, method.stride, target, method.limit)
+            lbfgs(interaction, n, work, orbits, method.stride, target, method.limit)
         if not math.isfinite(work.state[NORM]):
             return FAILED, value
         unpack(work.x, points)
-        outcome, value = _judge(law, points, work.state[NORM], method, known, double)
+        outcome, value = _judge(interaction, points, work.state[NORM], method, known, double)
         if outcome != UNKNOWN:
             return outcome, value
         if not converged(work, target):
@@ -95,7 +100,7 @@ def _stages(
 
 @kernel
 def relax_batch(
-    law: Law,
+    interaction: Interaction,
     starts: Floats,
     leaders: Integers,
     maps: Floats,
@@ -120,32 +125,34 @@ def relax_batch(
             outcome, value = FAILED, math.nan
             if method.single:
                 outcome, value = _stages(
-                    law, points, orbits, method, known, _SINGLE_TARGETS, single, double
+                    interaction, points, orbits, method, known, _SINGLE_TARGETS, single, double
                 )
                 evaluations[b] += int(single.state[EVALUATIONS])
             if outcome == FAILED or (outcome == CONVERGED and not releasing):
                 outcome, value = _stages(
-                    law, points, orbits, method, known, _DOUBLE_TARGETS, double, double
+                    interaction, points, orbits, method, known, _DOUBLE_TARGETS, double, double
                 )
                 evaluations[b] += int(double.state[EVALUATIONS])
             outcomes[b], energies[b] = outcome, value
             if not releasing or outcome != CONVERGED:
                 break
             orbits = free
-            _shake(law, points)
+            _shake(interaction, points)
 
 
 @kernel
-def evaluate(law: Law, points: Floats, work: Workspace, out: Floats, repeats: int) -> None:
+def evaluate(
+    interaction: Interaction, points: Floats, work: Workspace, out: Floats, repeats: int
+) -> None:
     """Put the tangential gradient at `points` in `out`. Benchmarks ask for repeats."""
     pack(points, work.x)
     for _ in range(repeats):
-        gradient(law, len(points), work.x, work.g, work.scratch)
+        gradient(interaction, len(points), work.x, work.g, work.scratch)
     unpack(work.g, out)
 
 
 @kernel
-def energy_at(law: Law, points: Floats, x: Buffer) -> float:
+def energy_at(interaction: Interaction, points: Floats, x: Buffer) -> float:
     """The energy of `points`, using a float64 buffer."""
     pack(points, x)
-    return energy(law, len(points), x)
+    return energy(interaction, len(points), x)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from catalog.builders.relax import Starts
+from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies import hop, neighbours, symmetric, uniform
 from catalog.builders.strategies.request import Request
 from catalog.entry import Entry

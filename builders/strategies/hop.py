@@ -3,9 +3,9 @@
 import numpy as np
 
 from catalog.arrays import Floats, Integers
-from catalog.builders.curvature import curvature_at
 from catalog.builders.kernels.pairs import spacing
-from catalog.builders.relax import Starts
+from catalog.builders.relaxation.curvature import curvature_at
+from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.request import Request
 from catalog.geometry.hull import triangles
 from catalog.geometry.sphere import normalise, random_points

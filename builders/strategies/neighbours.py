@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.optimizers import Orbits
-from catalog.builders.relax import SHORT_STRIDE, STRIDE, Starts
+from catalog.builders.relaxation.relax import SHORT_STRIDE, STRIDE, Starts
 from catalog.builders.strategies.request import Request
 from catalog.geometry import hull
 from catalog.geometry.sites import growth_sites

@@ -8,7 +8,7 @@ import numpy as np
 from catalog.arrays import Floats
 from catalog.builders.kernels.optimizers import Orbits
 from catalog.builders.kernels.pairs import spacing
-from catalog.builders.relax import Starts
+from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.request import Request
 from catalog.geometry.groups import group_matrices
 from catalog.geometry.sphere import normalise, random_points

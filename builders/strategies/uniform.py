@@ -1,6 +1,6 @@
 """Starts with no structure."""
 
-from catalog.builders.relax import Starts
+from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.request import Request
 from catalog.geometry.sphere import random_points
 

@@ -12,7 +12,7 @@ from catalog.arrays import Floats
 from catalog.errors import CatalogWarning, NotFoundError
 from catalog.potentials import PotentialNames
 from catalog.storage.schema import ALL_MINIMA, NOT_SEARCHED
-from catalog.storage.store import Store, selection
+from catalog.storage.store import Store, where_clause
 
 # The growth rates a2 that are scanned: from nearly a straight line to a factor e for each particle.
 _RATES = np.geomspace(1e-3, 1.0, 200)
@@ -38,7 +38,7 @@ def counts(
 ) -> pd.DataFrame:
     """For each potential and size: minima, saddles, published (the paper's count) and status."""
     store.levels(potential, N)
-    condition, parameters = selection(potential, N)
+    condition, parameters = where_clause(potential, N)
     frame = store.query(
         f"""
         SELECT potential, N, coalesce(minima, 0) AS minima, coalesce(saddles, 0) AS saddles,
@@ -92,7 +92,7 @@ def fitted_counts(
     if not published:
         frame = counts(store, potential, N)
         return frame[frame["status"] == ALL_MINIMA][["potential", "N", "minima"]]
-    condition, parameters = selection(potential, N)
+    condition, parameters = where_clause(potential, N)
     return store.query(
         "SELECT potential, N, minima_count AS minima FROM published "
         f"WHERE minima_count IS NOT NULL AND {condition} ORDER BY ALL",

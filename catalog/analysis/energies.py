@@ -9,7 +9,7 @@ from catalog.arguments import Sizes
 from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.potentials import POTENTIALS, Potential, PotentialNames, parse_potentials
-from catalog.storage.store import Store, selection
+from catalog.storage.store import Store, where_clause
 
 # The potentials that are sums of the three parts whose laws are known.
 WITH_SCALING_LAW = tuple(name for name, each in POTENTIALS.items() if each.exponent == 1)
@@ -38,7 +38,7 @@ def scaling(
         if name not in WITH_SCALING_LAW:
             raise InputError(f"{name} has no scaling law: choose {', '.join(WITH_SCALING_LAW)}")
     store.levels(names, N)
-    condition, parameters = selection(names, N, 1)
+    condition, parameters = where_clause(names, N, 1)
     frame = store.query(
         f"SELECT potential, N, energy FROM minima WHERE {condition} ORDER BY ALL", parameters
     )

@@ -16,8 +16,8 @@ from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
 from catalog.geometry.matching import align, sorted_distances
 from catalog.potentials import POTENTIALS, PotentialNames, parse_potentials
-from catalog.storage.store import Store, selection
-from catalog.tolerances import SAME_DISTANCES, UNIT_LENGTH
+from catalog.storage.store import Store, where_clause
+from catalog.tolerances import SAME_DISTANCES, SHARED_DISTANCES, UNIT_LENGTH
 
 # One minimum of each potential, and their sorted pair distances (potentials, pairs).
 _Group = tuple[list[Entry], Floats]
@@ -27,7 +27,7 @@ def partial_optima(
     store: Store,
     potentials: PotentialNames | None = None,
     N: Sizes | None = None,
-    tolerance: float = 1e-8,
+    tolerance: float = SHARED_DISTANCES,
 ) -> pd.DataFrame:
     """The configurations that are a minimum, of any rank, of every one of the potentials.
 
@@ -105,7 +105,7 @@ def _candidates(store: Store, names: list[str], sizes: list[int], tolerance: flo
     That is the first of the sorted distances, so none is lost, and it is a stored column, so the
     coordinates of the others are never read. Rounding of the coordinates is allowed for.
     """
-    condition, parameters = selection(names, sizes)
+    condition, parameters = where_clause(names, sizes)
     found = store.rows(
         f"""
         WITH chosen AS (SELECT id, potential, N, min_distance FROM minima WHERE {condition})
@@ -117,7 +117,7 @@ def _candidates(store: Store, names: list[str], sizes: list[int], tolerance: flo
     )
     if not found:
         return []
-    condition, parameters = selection(names, [size for size, _ in found])
+    condition, parameters = where_clause(names, [size for size, _ in found])
     ids = [id for _, id in found]
     return store.fetch("minima", f"{condition} AND id IN (SELECT unnest(?))", [*parameters, ids])
 

@@ -8,6 +8,7 @@ from catalog.cli import common
 from catalog.cli.common import Format, print_frame
 from catalog.errors import NotFoundError
 from catalog.storage.store import Store
+from catalog.tolerances import SHARED_DISTANCES
 
 
 def partial_optima(
@@ -15,7 +16,7 @@ def partial_optima(
     n: common.SizeRange = None,
     tolerance: Annotated[
         float, typer.Option(help="The largest norm of the difference in sorted pair distances.")
-    ] = 1e-8,
+    ] = SHARED_DISTANCES,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
 ) -> None:

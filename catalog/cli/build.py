@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,11 +11,9 @@ from catalog.cli import common
 
 
 def build(
-    db: Annotated[Path, typer.Option(help="The catalog file to create or add to.")],
-    potential: Annotated[
-        list[str], typer.Option(help="ne, nc, coulomb, log, inverse_square or riesz:S. Repeatable.")
-    ],
-    n: Annotated[str, typer.Option("--n", "-n", "--N", help="Sizes, such as 4-65,72.")],
+    db: common.WrittenDatabase,
+    potential: common.RequiredPotentials,
+    n: common.RequiredSizes,
     strategy: Annotated[
         list[str] | None,
         typer.Option(

@@ -31,18 +31,17 @@ class Format(StrEnum):
 Database = Annotated[
     Path | None, typer.Option("--db", help="A catalog file. Without it, the shipped catalog.")
 ]
-OnePotential = Annotated[
-    str | None,
-    typer.Option("--potential", help="ne, nc, coulomb, log, inverse_square or riesz:S."),
-]
-Potentials = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--potential", help="ne, nc, coulomb, log, inverse_square or riesz:S. Repeatable."
-    ),
-]
-OneSize = Annotated[int | None, typer.Option("--n", "-n", "--N", help="The number of particles.")]
-SizeRange = Annotated[str | None, typer.Option("--n", "-n", "--N", help="Sizes, such as 4-65,72.")]
+_POTENTIAL_NAMES = "ne, nc, coulomb, log, inverse_square or riesz:S."
+_POTENTIALS = typer.Option("--potential", help=f"{_POTENTIAL_NAMES} Repeatable.")
+OnePotential = Annotated[str | None, typer.Option("--potential", help=_POTENTIAL_NAMES)]
+Potentials = Annotated[list[str] | None, _POTENTIALS]
+RequiredPotentials = Annotated[list[str], _POTENTIALS]
+_SIZE_FLAGS = ("--n", "-n", "--N")
+_SIZES = typer.Option(*_SIZE_FLAGS, help="Sizes, such as 4-65,72.")
+OneSize = Annotated[int | None, typer.Option(*_SIZE_FLAGS, help="The number of particles.")]
+SizeRange = Annotated[str | None, _SIZES]
+RequiredSizes = Annotated[str, _SIZES]
+WrittenDatabase = Annotated[Path, typer.Option("--db", help="The catalog to add to, or to create.")]
 Rank = Annotated[int | None, typer.Option("--rank", help="The place by energy: 1 is the lowest.")]
 Identifier = Annotated[str | None, typer.Option("--id", help="The id of a minimum.")]
 Workers = Annotated[int | None, typer.Option("--workers", help="Cores to use. Default: all.")]

@@ -12,7 +12,7 @@ from catalog.progress import progress_bar
 from catalog.storage.store import Store
 
 if TYPE_CHECKING:
-    from catalog.builders.identify import Identification
+    from catalog.builders.intake.identify import Identification
 
 Frame = Annotated[int | None, typer.Option("--frame", help="One of several sets, from 1.")]
 Variable = Annotated[
@@ -47,7 +47,7 @@ def identify(
     form: common.OutputFormat = Format.table,
 ) -> None:
     """Say whether points are a minimum, and which. Exit with 1 if the catalog lacks it."""
-    from catalog.builders.identify import identify_points
+    from catalog.builders.intake.identify import identify_points
 
     found = identify_points(
         Store.open(db),
@@ -74,7 +74,7 @@ def identify(
 
 def import_files(
     files: Annotated[list[Path], typer.Argument(help="Files of points, exports or catalogs.")],
-    db: Annotated[Path, typer.Option("--db", help="The catalog to add to, or to create.")],
+    db: common.WrittenDatabase,
     potential: common.OnePotential = None,
     frame: Frame = None,
     variable: Variable = None,
@@ -87,7 +87,7 @@ def import_files(
     """Polish, validate and add every set of points in the files, or none of them."""
     import pandas as pd
 
-    from catalog.builders import importing
+    from catalog.builders.intake import importing
 
     with progress_bar() as progress:
         report = importing.import_files(

@@ -36,7 +36,7 @@ def file_path(path: FilePath) -> Path:
     return Path(os.path.realpath(os.path.expanduser(path)))
 
 
-def selection(
+def where_clause(
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
     rank: SupportsIndex | None = None,
@@ -124,7 +124,7 @@ class Store:
 
         Raises NotSearchedError if filters are given and there is none.
         """
-        condition, parameters = selection(potential, N)
+        condition, parameters = where_clause(potential, N)
         parts = " UNION ".join(
             f"SELECT potential, N FROM {t}" for t in ("searches", "minima", "saddles")
         )
@@ -154,7 +154,7 @@ class Store:
         saddles: bool = False,
     ) -> "pd.DataFrame":
         """A row for each minimum, or each saddle, without the coordinates."""
-        condition, parameters = selection(potential, N)
+        condition, parameters = where_clause(potential, N)
         table = "saddles" if saddles else "minima"
         frame = self.query(
             f"SELECT * EXCLUDE (coordinates) FROM {table} WHERE {condition} "
@@ -179,7 +179,7 @@ class Store:
         and quicker than a call for each. An empty selection yields nothing.
         """
         table = "saddles" if saddles else "minima"
-        condition, parameters = selection(potential, N, rank)
+        condition, parameters = where_clause(potential, N, rank)
         sizes = self.rows(
             f"SELECT potential, N, count(*) * N FROM {table} WHERE {condition} "
             "GROUP BY potential, N ORDER BY ALL",
@@ -235,10 +235,10 @@ class Store:
         raise NotFoundError(f"{self} has no minimum with the id {id!r}")
 
     def _by_rank(self, potential: str, size: int, rank: SupportsIndex) -> Minimum:
-        if found := self.fetch("minima", *selection(potential, size, rank)):
+        if found := self.fetch("minima", *where_clause(potential, size, rank)):
             return cast(Minimum, found[0])
         self.levels(potential, size)
-        condition, parameters = selection(potential, size)
+        condition, parameters = where_clause(potential, size)
         status = self.rows(f"SELECT minima, status FROM coverage WHERE {condition}", parameters)
         count, scope = status[0] if status else (0, "not searched")
         raise NotFoundError(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from catalog.arguments import Sizes
-from catalog.formats.writers.selection import select
+from catalog.formats.writers.selection import parse_selection
 from catalog.potentials import PotentialNames
 from catalog.progress import Progress, silent
 from catalog.storage.store import FilePath, Store, file_path
@@ -20,5 +20,5 @@ def write_atlas(
 ) -> Path:
     """Write or refresh the atlas of the selected minima in a folder, and return its index.html."""
     root = file_path(folder)
-    publish(root, data_scripts(select(store, potential, N), progress))
+    publish(root, data_scripts(parse_selection(store, potential, N), progress))
     return root / PAGE

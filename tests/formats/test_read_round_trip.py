@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from catalog.builders.importing import import_files
+from catalog.builders.intake.importing import import_files
 from catalog.formats.readers import read_points, read_sets
 from catalog.formats.writers import FORMATS, export
 from catalog.storage.store import Store

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from catalog.arrays import Floats
 from catalog.potentials import Potential
+from catalog.tolerances import PROOF_RADIUS
 from catalog.validators.proof.arithmetic import (
     PRECISE,
     UNIT,
@@ -35,8 +36,6 @@ from catalog.validators.proof.hessian import (
 )
 from catalog.validators.proof.pairs import MAX_POINTS, Pairs, energy, gradient, majorants
 
-# The largest radius that the prover chooses by itself.
-MAX_RADIUS = 1e-6
 # A chosen radius is at least this factor inside both limits of what can be proved, and allows
 # each point to move by DRIFT, so that the claim can be proved again on another machine.
 MARGIN = 1.25
@@ -197,13 +196,13 @@ def _choose_radius(found: Enclosure, n: int) -> float:
     least = MARGIN * (found.distance + DRIFT * math.sqrt(n))
     most = found.isolation / MARGIN - found.distance
     require(
-        least <= MAX_RADIUS,
-        f"the minimum is about {found.distance:.2g} away, too far for a radius of {MAX_RADIUS:g}",
+        least <= PROOF_RADIUS,
+        f"the minimum is about {found.distance:.2g} away, too far for a radius of {PROOF_RADIUS:g}",
     )
     power_of_ten = float(f"1e{math.ceil(math.log10(2 * least))}")
     two_digits = float(decimal.Context(2, decimal.ROUND_UP).create_decimal_from_float(least))
-    fits = power_of_ten <= min(most / 2, MAX_RADIUS)
-    radius = power_of_ten if fits else min(two_digits, MAX_RADIUS)
+    fits = power_of_ten <= min(most / 2, PROOF_RADIUS)
+    radius = power_of_ten if fits else min(two_digits, PROOF_RADIUS)
     require(
         radius <= most,
         f"the minimum is about {found.distance:.2g} away, "

@@ -10,11 +10,11 @@ from catalog.formats.readers.checks import Located, is_spread, place_of
 from catalog.formats.readers.headers import UNITS, role_of
 from catalog.formats.readers.records import Table
 from catalog.geometry import sphere
+from catalog.tolerances import ANGLE_SLACK
 
 _HALF_TURN = {"degrees": 180.0, "radians": np.pi}
-# In half turns. The slack admits π rounded up to 3.15.
+# In half turns.
 _RANGES = {"polar": (0.0, 1.0), "latitude": (-0.5, 0.5)}
-_SLACK = 3e-3
 
 
 def from_angles(
@@ -26,7 +26,7 @@ def from_angles(
     stated = unit is not None
     if unit is None:
         largest = max(np.abs(values).max() for values in angles.values())
-        unit = "degrees" if largest > 2 * np.pi * (1 + _SLACK) else "radians"
+        unit = "degrees" if largest > 2 * np.pi * (1 + ANGLE_SLACK) else "radians"
     turns = {role: values / _HALF_TURN[unit] for role, values in angles.items()}
     name, role = _meridian_angle(turns, unit, table)
     polar = np.pi * (turns[name] if role == "polar" else 0.5 - turns[name])
@@ -86,4 +86,4 @@ def _meridian_angle(turns: Mapping[str, Floats], unit: str, table: Table) -> tup
 
 def _outside(turns: Floats, role: str) -> np.ndarray:
     low, high = _RANGES[role]
-    return np.flatnonzero((turns < low - _SLACK) | (turns > high + _SLACK))
+    return np.flatnonzero((turns < low - ANGLE_SLACK) | (turns > high + ANGLE_SLACK))

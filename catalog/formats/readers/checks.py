@@ -9,18 +9,16 @@ from catalog.arguments import MAX_SIZE, MIN_SIZE
 from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.records import PointSet, Table, too_many_points
+from catalog.tolerances import (
+    CENTRE_FIT,
+    CENTRE_POINTS,
+    CENTRE_SHIFT,
+    COARSEST_RADIUS,
+    RADIUS_SPREAD,
+    REPEATED_POINT,
+    UNNOTICED_RADIUS,
+)
 
-# The share by which radii may differ. Published sets are off by up to 1e-3.
-RADIUS_SPREAD = 5e-3
-# Rounding to two decimals moves a radius by less than this; coarser values fix no sphere.
-COARSEST = 1e-2
-# Rounding to four decimals changes a radius by less than this, which is worth no notice.
-UNNOTICED = 1e-4
-# Two points this close are one point written twice, up to the rounding of angles and radii.
-REPEATED = 1e-12
-# A centre away from the origin is believed only on this much evidence: four points fit a sphere
-# whatever they are, and a small shift could hide a single wrong point.
-CENTRE_POINTS, CENTRE_SHIFT, CENTRE_FIT = 6, 0.05, 1e-3
 # The mean of unit points is near 0 for a minimum and near 1 for a small patch.
 LOPSIDED = 0.75
 
@@ -69,7 +67,7 @@ def unit_points(located: Located, table: Table, where: str) -> PointSet:
     for index in np.flatnonzero(radii == 0)[:1]:
         raise InputError(f"{place_of(index, lines)} is the zero vector, which has no direction")
     radius, errors = _radial_errors(points)
-    if table.open_ended and errors[-1] > 10 * errors[:-1].max() + REPEATED:
+    if table.open_ended and errors[-1] > 10 * errors[:-1].max() + REPEATED_POINT:
         raise InputError(f"line {table.lines[-1]} ends within a number: the file is cut off")
     if not on_sphere(points):
         worst = int(errors.argmax())
@@ -79,7 +77,7 @@ def unit_points(located: Located, table: Table, where: str) -> PointSet:
         )
     if abs(radius - 1) > RADIUS_SPREAD:
         notices.append(f"the sphere of radius {radius:.6g} is rescaled to radius 1")
-    elif (off := np.abs(radii - 1).max()) > UNNOTICED:
+    elif (off := np.abs(radii - 1).max()) > UNNOTICED_RADIUS:
         notices.append(
             f"the points lie up to {off:.1e} off the unit sphere, and are rescaled to it"
         )
@@ -109,7 +107,9 @@ def _radial_errors(points: Floats) -> tuple[float, Floats]:
 
 
 def _allowed_error(points: Floats, radius: float) -> float:
-    return max(RADIUS_SPREAD, min(COARSEST, rounding(points) / radius)) if radius > 0 else 0.0
+    return (
+        max(RADIUS_SPREAD, min(COARSEST_RADIUS, rounding(points) / radius)) if radius > 0 else 0.0
+    )
 
 
 def _centre(points: Floats) -> Floats | None:
@@ -130,6 +130,6 @@ def _check_distinct(points: Floats, lines: Sequence[int]) -> None:
     from scipy.spatial import KDTree
 
     gaps, neighbours = KDTree(points).query(points, k=2)
-    for index in np.flatnonzero(gaps[:, 1] <= REPEATED)[:1]:
+    for index in np.flatnonzero(gaps[:, 1] <= REPEATED_POINT)[:1]:
         first, second = sorted({int(index), *neighbours[index].tolist()})[:2]
         raise InputError(f"{place_of(second, lines)} repeats {place_of(first, lines)}")

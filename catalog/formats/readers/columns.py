@@ -9,9 +9,10 @@ from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.angles import from_angles
 from catalog.formats.readers.cells import stands_for_number
-from catalog.formats.readers.checks import RADIUS_SPREAD, Located, on_sphere
+from catalog.formats.readers.checks import Located, on_sphere
 from catalog.formats.readers.headers import role_of, system_of
 from catalog.formats.readers.records import Options, Table, quoted
+from catalog.tolerances import RADIUS_SPREAD
 
 _HOW = "name the columns with the option columns, such as "
 # Rows of x, y and z may come with this many rows of other values.

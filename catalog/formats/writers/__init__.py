@@ -8,7 +8,7 @@ from catalog.arguments import Sizes
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
 from catalog.formats.writers import arrays, database, latex, levels, text
-from catalog.formats.writers.selection import Selection, select
+from catalog.formats.writers.selection import Selection, parse_selection
 from catalog.potentials import PotentialNames
 from catalog.storage.store import FilePath, Store, file_path
 
@@ -55,5 +55,5 @@ def export(
             f"cannot tell the format of {Path(out).name!r}: end the name in one of "
             + ", ".join(FORMATS)
         )
-    write(select(store, potential, N, rank, saddles=saddles), path)
+    write(parse_selection(store, potential, N, rank, saddles=saddles), path)
     return path

@@ -11,7 +11,7 @@ from catalog.formats.writers.selection import Selection
 from catalog.storage.connection import Connection
 from catalog.storage.published import file_literal
 from catalog.storage.schema import ENTRY_TABLES, TABLES, literal
-from catalog.storage.store import selection
+from catalog.storage.store import where_clause
 from catalog.storage.writing import commit, drop_dangling, exclusive
 
 # A new catalog makes these itself.
@@ -36,7 +36,7 @@ def _refuse_existing(path: Path) -> None:
 
 
 def _fill(target: Connection, chosen: Selection, path: Path) -> None:
-    levels = selection(chosen.potentials, chosen.sizes)
+    levels = where_clause(chosen.potentials, chosen.sizes)
     filters = {name: levels for name in TABLES if name not in _NOT_COPIED}
     filters |= dict.fromkeys(ENTRY_TABLES, chosen.condition()) | {"runs": ("true", [])}
     if chosen.rank is not None and not chosen.saddles:

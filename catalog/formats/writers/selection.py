@@ -12,7 +12,7 @@ from catalog.arguments import Sizes, format_sizes, parse_integer, parse_sizes
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning, NotFoundError, StorageError
 from catalog.potentials import PotentialNames, parse_potentials
-from catalog.storage.store import Store, selection
+from catalog.storage.store import Store, where_clause
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Selection:
 
     def condition(self) -> tuple[str, list[Any]]:
         """A WHERE condition on `minima` or `saddles`, and its parameters."""
-        return selection(self.potentials, self.sizes, self.rank)
+        return where_clause(self.potentials, self.sizes, self.rank)
 
     def counts(self) -> dict[tuple[str, int], int]:
         """The number of entries at each potential and size that has any, in order."""
@@ -58,7 +58,7 @@ class Selection:
             yield entry
 
 
-def select(
+def parse_selection(
     store: Store,
     potential: PotentialNames | None = None,
     N: Sizes | None = None,

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import catalog
-from tests.builders.test_interruption import content
+from tests.builders.search.test_interruption import content
 
 MOUNTED = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
 MOUNTED += ['mount -t tmpfs -o size=16m tmpfs "$0" && exec "$@"']
@@ -43,7 +43,7 @@ def test_a_full_disk_at_any_step_is_named_and_the_build_resumes(tmp_path):
     if not shutil.which("unshare") or subprocess.run([*MOUNTED, disk, "true"]).returncode:
         pytest.skip("this machine allows no private mount")
     command = [*MOUNTED, disk, sys.executable, "-m", __name__, disk, results]
-    subprocess.run(command, check=True, cwd=Path(__file__).parents[2])
+    subprocess.run(command, check=True, cwd=Path(__file__).parents[3])
 
     *failures, success = sorted(results.iterdir())
     left = set()

@@ -8,9 +8,9 @@ from scipy.sparse.linalg import ArpackError
 
 from catalog import tolerances
 from catalog.arrays import Floats
-from catalog.builders.curvature import curvature_at
 from catalog.builders.kernels.pairs import spacing
-from catalog.builders.relax import SHORT_STRIDE, Starts, energy, gradient, relax
+from catalog.builders.relaxation.curvature import curvature_at
+from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, energy, gradient, relax
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError
 from catalog.geometry.shape import describe
@@ -23,11 +23,8 @@ from catalog.validators.checks import check_entry
 _NEWTON_STEPS = 12
 # A Newton step this short leaves an error of about its square: below rounding.
 _LAST_STEP = 1e-9
-# In spacings: the longest Newton step, how far a stalled point may lie from the symmetric one,
-# and how far the particle that moves most is pushed off a saddle.
-_LONGEST_STEP, _STALL, _PUSH = 0.2, 1e-2, 0.1
-# Below this share of the largest eigenvalue, a point may be stalled in a valley with a flat floor.
-_FLAT = 1e-6
+# In spacings: the longest Newton step, and how far a particle is pushed off a saddle at most.
+_LONGEST_STEP, _PUSH = 0.2, 0.1
 # A saddle is left both ways along this many of its downhill modes.
 _ESCAPE_MODES = 2
 # Up to this size, all eigenvalues cost no more than the smallest alone.
@@ -94,10 +91,10 @@ def _settle(potential: Potential, points: Floats) -> tuple[Floats, Floats] | Non
     if not np.isfinite(points).all():
         return None
     eigenvalues = _eigenvalues(potential, points)
-    if not settled or np.abs(eigenvalues).min() < _FLAT * eigenvalues[-1]:
+    if not settled or np.abs(eigenvalues).min() < tolerances.FLAT_EIGENVALUE * eigenvalues[-1]:
         # Newton's method only crawls towards a degenerate point. Symmetry puts it there at once.
         exact, arrived = _newton(
-            potential, symmetrise(points, _STALL * spacing(len(points))), flat=True
+            potential, symmetrise(points, tolerances.STALL * spacing(len(points))), flat=True
         )
         if arrived:
             spectrum = _eigenvalues(potential, exact)
@@ -112,7 +109,7 @@ def _eigenvalues(potential: Potential, points: Floats) -> Floats:
     if len(points) > _ALL_EIGENVALUES_UP_TO:
         with suppress(ArpackError):
             softest = curvature.softest()
-            if softest is not None and softest > _FLAT * curvature.stiffest:
+            if softest is not None and softest > tolerances.FLAT_EIGENVALUE * curvature.stiffest:
                 return np.array([softest, curvature.stiffest])
     return np.asarray(np.linalg.eigvalsh(curvature.hessian), np.float64)
 
@@ -124,7 +121,10 @@ def _newton(potential: Potential, points: Floats, flat: bool) -> tuple[Floats, b
         force = -curvature.to_frames(gradient(potential, points))
         try:
             if flat:
-                components = np.linalg.pinv(curvature.hessian, _FLAT, hermitian=True) @ force
+                components = (
+                    np.linalg.pinv(curvature.hessian, tolerances.FLAT_EIGENVALUE, hermitian=True)
+                    @ force
+                )
             else:
                 components = curvature.solve(force)
         except np.linalg.LinAlgError:

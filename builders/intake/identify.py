@@ -2,30 +2,23 @@
 
 import math
 import warnings
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from catalog.arrays import Floats
-from catalog.builders.refine import descend, make_entry
+from catalog.builders.relaxation.refine import descend, make_entry
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError, CatalogWarning, InputError
 from catalog.formats.readers import PointSet, Source, read_set
-from catalog.geometry.matching import align, same_shape, sorted_distances
+from catalog.geometry.matching import align, sorted_distances
+from catalog.identity import by_energy, find_same
 from catalog.potentials import Potential, parse_potential
 from catalog.storage.schema import NOT_SEARCHED
-from catalog.storage.store import Store, selection
-from catalog.tolerances import energy_window
+from catalog.storage.store import Store, where_clause
+from catalog.tolerances import COARSE, NEAR
 from catalog.validators import derivatives
-
-# Points *are* a critical point if none lies further from it than NEAR, three times what rounding to
-# four decimals can do. Coordinates with fewer decimals may be off by their last, up to COARSE.
-NEAR, COARSE = 2.6e-4, 1e-3
-
-AnEntry = TypeVar("AnEntry", bound=Entry)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,33 +54,37 @@ def identify_points(
     store: Store, source: Source, potential: str | None = None, **options: Any
 ) -> Identification:
     """Look up the points of a file or an array. The options are those of `read_points`."""
-    law = None if potential is None else parse_potential(potential)
+    pair_potential = None if potential is None else parse_potential(potential)
     given = read_set(source, **options)
-    law = law or named_potential(given)
+    pair_potential = pair_potential or named_potential(given)
     points, size = given.points, len(given.points)
-    energy = energy_of(law, given)
+    energy = energy_of(pair_potential, given)
 
     with threadpool_limits(1):  # NumPy and SciPy each bring BLAS threads, which would fight
-        critical = make_entry(law, points)
+        critical = make_entry(pair_potential, points)
         if critical is not None and not is_near(given, critical):
             critical = None
-        relaxed = critical if isinstance(critical, Minimum) else relax(law, given)
+        relaxed = (
+            critical if isinstance(critical, Minimum) else minimum_below(pair_potential, given)
+        )
     # Newton's method can miss a very soft minimum that relaxation finds.
     if is_near(given, relaxed):
         critical = relaxed
 
-    level, parameters = selection(law.name, size)
-    entries = cast(list[Minimum], store.fetch("minima", level, parameters))
+    level, parameters = where_clause(pair_potential.name, size)
+    entries = sorted(cast(list[Minimum], store.fetch("minima", level, parameters)), key=by_energy)
     minimum = find_same(relaxed.coordinates, relaxed.energy, entries)
     below = sum(entry.energy < relaxed.energy for entry in entries)
     coverage = store.rows(f"SELECT status FROM coverage WHERE {level}", parameters)
     if not coverage:
-        warnings.warn(str(store.not_searched(law.name, size)), CatalogWarning, stacklevel=3)
+        warnings.warn(
+            str(store.not_searched(pair_potential.name, size)), CatalogWarning, stacklevel=3
+        )
     return Identification(
-        potential=law.name,
+        potential=pair_potential.name,
         N=size,
         energy=energy,
-        gradient_norm=derivatives.norm(derivatives.gradient(law, points)),
+        gradient_norm=derivatives.norm(derivatives.gradient(pair_potential, points)),
         kind="saddle" if isinstance(critical, Saddle) else "minimum" if critical else "neither",
         morse_index=critical.morse_index if critical else None,
         relaxed=relaxed,
@@ -120,7 +117,7 @@ def energy_of(potential: Potential, given: PointSet) -> float:
     return energy
 
 
-def relax(potential: Potential, given: PointSet) -> Minimum:
+def minimum_below(potential: Potential, given: PointSet) -> Minimum:
     """The minimum below a user's points."""
     try:
         return descend(potential, given.points)
@@ -133,13 +130,6 @@ def is_near(given: PointSet, entry: Entry) -> bool:
     left, _, right = np.linalg.svd(given.points.T @ entry.coordinates)
     moved = np.linalg.norm(given.points @ left @ right - entry.coordinates, axis=1).max()
     return bool(moved <= np.clip(given.rounding, NEAR, COARSE))
-
-
-def find_same(points: Floats, energy: float, entries: Iterable[AnEntry]) -> AnEntry | None:
-    """The entry that converged points of this energy are, up to rotation, reflection and order."""
-    window = energy_window(energy)
-    close = (entry for entry in entries if abs(entry.energy - energy) <= window)
-    return next((entry for entry in close if same_shape(points, entry.coordinates)), None)
 
 
 def _closest(given: PointSet) -> str:

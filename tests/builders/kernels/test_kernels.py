@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import catalog
-from catalog.builders import relax
-from catalog.builders.curvature import curvature_at
 from catalog.builders.kernels.recognition import fingerprint
+from catalog.builders.relaxation import relax
+from catalog.builders.relaxation.curvature import curvature_at
 from catalog.geometry.sphere import normalise, random_points, random_rotation
 from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
@@ -122,7 +122,7 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
 
 def test_a_second_process_compiles_nothing(small_catalog):
     script = (
-        "from catalog.builders.jobs import warm_up; warm_up()\n"
+        "from catalog.builders.search.jobs import warm_up; warm_up()\n"
         "from catalog.builders.kernels.relaxation import relax_batch\n"
         "print(len(relax_batch.stats.cache_hits), len(relax_batch.stats.cache_misses))"
     )

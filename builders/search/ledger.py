@@ -8,14 +8,14 @@ from typing import Any
 
 from catalog import tolerances
 from catalog.arguments import MAX_SIZE, MIN_SIZE
-from catalog.builders.level import Key, Level, Search, Tally
-from catalog.builders.settings import Settings
+from catalog.builders.search.level import Key, Level, Search, TrackedEntry
+from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
 from catalog.potentials import parse_potential
 from catalog.storage.connection import Connection
 from catalog.storage.rows import table_of
 from catalog.storage.schema import ENTRY_TABLES
-from catalog.storage.store import Store, selection
+from catalog.storage.store import Store, where_clause
 from catalog.storage.writing import commit, incoming, insert_entries, insert_rows, update_entries
 from catalog.version import __version__
 
@@ -80,10 +80,10 @@ class Ledger:
         sources = store.entries(N=[size for size in near if MIN_SIZE <= size <= MAX_SIZE])
         for entries in (sources, store.entries(settings.potentials, settings.sizes, saddles=True)):
             for entry in entries:
-                tally = level(entry.potential, entry.N).add(entry, stored=True)
-                tally.iterations = round(entry.hits * (entry.mean_iterations or 0))
+                tracked = level(entry.potential, entry.N).add(entry, stored=True)
+                tracked.iterations = round(entry.hits * (entry.mean_iterations or 0))
 
-        condition, values = selection(settings.potentials, settings.sizes)
+        condition, values = where_clause(settings.potentials, settings.sizes)
 
         def rows(table: str, columns: str) -> list[tuple[Any, ...]]:
             return store.rows(
@@ -118,8 +118,8 @@ class Ledger:
         commit(self.path, lambda connection: self._write(connection, changed, finished))
         for level in changed:
             level.changed = False
-            for tally in level.tallies:
-                tally.stored = True
+            for tracked in level.entries:
+                tracked.stored = True
 
     def _relaxation(self, level: Level) -> str:
         """Starts whose higher ends were thrown away must run again in a search for all minima."""
@@ -128,11 +128,13 @@ class Ledger:
     def _write(self, connection: Connection, levels: list[Level], finished: bool) -> None:
         if not connection.execute("SELECT run FROM runs WHERE run = ?", [self.run]).fetchall():
             raise StorageError(f"{self.path} was moved, deleted or replaced during the build")
-        tallies = [tally for level in levels for tally in level.tallies]
-        insert_entries(connection, [tally.entry for tally in tallies if not tally.stored])
+        entries = [tracked for level in levels for tracked in level.entries]
+        insert_entries(connection, [tracked.entry for tracked in entries if not tracked.stored])
         for table in ENTRY_TABLES:
             counts = [
-                _counts(tally) for tally in tallies if tally.hits and table_of(tally.entry) == table
+                _counts(tracked)
+                for tracked in entries
+                if tracked.hits and table_of(tracked.entry) == table
             ]
             update_entries(connection, table, counts)
         hits, searches, expansions = [], [], []
@@ -147,7 +149,7 @@ class Ledger:
                     "hits": count,
                     "sightings": t.sightings[name],
                 }
-                for t in level.tallies
+                for t in level.entries
                 for name, count in sorted(t.hits.items())
             ]
             searches += [
@@ -174,13 +176,13 @@ class Ledger:
             connection.execute("UPDATE runs SET finished = ? WHERE run = ?", [_now(), self.run])
 
 
-def _counts(tally: Tally) -> dict[str, Any]:
-    hits = tally.hits.total()
+def _counts(tracked: TrackedEntry) -> dict[str, Any]:
+    hits = tracked.hits.total()
     return {
-        "id": tally.entry.id,
-        "parent_id": tally.parent_id,
+        "id": tracked.entry.id,
+        "parent_id": tracked.parent_id,
         "hits": hits,
-        "mean_iterations": tally.iterations / hits,
+        "mean_iterations": tracked.iterations / hits,
     }
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from catalog import tolerances
 from catalog.arrays import Floats
-from catalog.builders.kernels.pairs import law_of
+from catalog.builders.kernels.pairs import interaction_of
 from catalog.builders.kernels.recognition import Known, fingerprint, known_entries
 from catalog.builders.kernels.simd import Buffer
 from catalog.entry import Entry, Minimum
@@ -16,7 +16,7 @@ from catalog.potentials import Potential
 from catalog.storage.rows import new_id
 
 # A search for the lowest minimum keeps this many of the lowest, as sources for further starts.
-POOL = 6
+POOL_SIZE = 6
 
 Key = tuple[int, str]  # a level's size and potential, in the order in which levels are built
 
@@ -34,7 +34,7 @@ class Search:
 
 
 @dataclass(eq=False)
-class Tally:
+class TrackedEntry:
     """An entry, and how it has been reached."""
 
     entry: Entry
@@ -51,9 +51,9 @@ class Tally:
         return bool(self.hits) or not self.entry.morse_index
 
 
-def order(tally: Tally) -> tuple[float, str]:
-    """The key that tallies are sorted by, as ranks are."""
-    return tally.entry.energy, tally.entry.id
+def order(tracked: TrackedEntry) -> tuple[float, str]:
+    """The key that entries are sorted by, as ranks are."""
+    return tracked.entry.energy, tracked.entry.id
 
 
 @dataclass(eq=False)
@@ -67,9 +67,9 @@ class Level:
     potential: Potential
     N: int
     lowest_only: bool = False
-    tallies: list[Tally] = field(default_factory=list)  # minima and saddles, by energy
-    minima: list[Tally] = field(default_factory=list)  # by energy
-    by_id: dict[str, Tally] = field(default_factory=dict)
+    entries: list[TrackedEntry] = field(default_factory=list)  # minima and saddles, by energy
+    minima: list[TrackedEntry] = field(default_factory=list)  # by energy
+    by_id: dict[str, TrackedEntry] = field(default_factory=dict)
     searches: dict[str, Search] = field(default_factory=dict)
     earlier_starts: Counter[str] = field(default_factory=Counter)  # in other runs, by strategy
     # For each strategy, how many parts of each source's starts have been run.
@@ -77,43 +77,43 @@ class Level:
     changed: bool = False  # since the last commit
     _known: Known | None = None
 
-    def add(self, entry: Entry, stored: bool = False) -> Tally:
+    def add(self, entry: Entry, stored: bool = False) -> TrackedEntry:
         """Take in an entry that `find` does not know."""
         if not stored:
             entry = replace(entry, id=new_id(entry.potential, entry.N, entry.energy, self.by_id))
-        tally = Tally(entry, stored, entry.parent_id)
-        bisect.insort(self.tallies, tally, key=order)
+        tracked = TrackedEntry(entry, stored, entry.parent_id)
+        bisect.insort(self.entries, tracked, key=order)
         if isinstance(entry, Minimum):
-            bisect.insort(self.minima, tally, key=order)
-        self.by_id[entry.id], self._known = tally, None
-        return tally
+            bisect.insort(self.minima, tracked, key=order)
+        self.by_id[entry.id], self._known = tracked, None
+        return tracked
 
-    def find(self, energy: float, points: Floats) -> Tally | None:
+    def find(self, energy: float, points: Floats) -> TrackedEntry | None:
         """The entry with this shape. The energy only picks the candidates."""
         window = tolerances.energy_window(energy)
-        low = bisect.bisect_left(self.tallies, (energy - window, ""), key=order)
-        high = bisect.bisect_right(self.tallies, (energy + window, "~"), key=order)
+        low = bisect.bisect_left(self.entries, (energy - window, ""), key=order)
+        high = bisect.bisect_right(self.entries, (energy + window, "~"), key=order)
         return next(
-            (t for t in self.tallies[low:high] if same_shape(points, t.entry.coordinates)), None
+            (t for t in self.entries[low:high] if same_shape(points, t.entry.coordinates)), None
         )
 
     def known(self) -> Known:
-        """The table for recognition. Its indices are those of `tallies` until the next `add`."""
+        """The table for recognition. Its indices are those of `entries` until the next `add`."""
         if self._known is None:
             fingerprints = []
-            for tally in self.tallies:
-                if tally.fingerprint is None:
-                    tally.fingerprint = fingerprint(tally.entry.coordinates)
-                fingerprints.append(tally.fingerprint)
-            entries = [tally.entry for tally in self.tallies]
+            for tracked in self.entries:
+                if tracked.fingerprint is None:
+                    tracked.fingerprint = fingerprint(tracked.entry.coordinates)
+                fingerprints.append(tracked.fingerprint)
+            entries = [tracked.entry for tracked in self.entries]
             self._known = known_entries(
-                law_of(self.potential, self.N), self.N, entries, fingerprints
+                interaction_of(self.potential, self.N), self.N, entries, fingerprints
             )
         return self._known
 
     def ceiling(self) -> float:
         """The energy above which nothing is kept."""
-        if not self.lowest_only or len(self.minima) < POOL:
+        if not self.lowest_only or len(self.minima) < POOL_SIZE:
             return math.inf
-        energy = self.minima[POOL - 1].entry.energy
+        energy = self.minima[POOL_SIZE - 1].entry.energy
         return energy + tolerances.energy_window(energy)

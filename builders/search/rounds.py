@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 from catalog import tolerances
 from catalog.arrays import Floats
-from catalog.builders import jobs
 from catalog.builders.kernels.relaxation import CONVERGED, FAILED
-from catalog.builders.level import POOL, Key, Level, Search, Tally, order
-from catalog.builders.planner import Batch
-from catalog.builders.relax import Relaxed
+from catalog.builders.relaxation.relax import Relaxed
+from catalog.builders.search import jobs
+from catalog.builders.search.level import POOL_SIZE, Key, Level, Search, TrackedEntry, order
+from catalog.builders.search.planner import Batch
 from catalog.entry import Entry, Minimum
 from catalog.geometry.matching import same_distances, sorted_distances
-from catalog.workers import Pool
+from catalog.workers import Executor
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,15 @@ class Round:
             level: jobs.Context(level.potential, level.known(), optimizer, level.ceiling())
             for level in involved
         }
-        self._recognisable = {level: list(level.tallies) for level in involved}
+        self._recognisable = {level: list(level.entries) for level in involved}
         self._unknown: defaultdict[Level, list[_Unknown]] = defaultdict(list)
 
-    def run(self, pool: Pool, tick: Callable[[Level], None]) -> None:
+    def run(self, executor: Executor, tick: Callable[[Level], None]) -> None:
         """Bring the levels up to date. `tick` is called after each job."""
         work = [(self._contexts[b.level], b.strategy.name, b.request) for b in self._batches]
-        for batch, relaxed in zip(self._batches, pool.map(jobs.relax_starts, work), strict=True):
+        for batch, relaxed in zip(
+            self._batches, executor.map(jobs.relax_starts, work), strict=True
+        ):
             search = batch.level.searches.setdefault(batch.strategy.name, Search())
             self._sort(batch, relaxed, search.starts)
             search.starts += len(relaxed.outcomes)
@@ -65,7 +67,7 @@ class Round:
             batch.level.changed = True
             tick(batch.level)
         while unknowns := self._take_unknowns():
-            results = pool.map(
+            results = executor.map(
                 jobs.examine, [(self._contexts[u.level], u.points) for u in unknowns]
             )
             for unknown, (entry, ways_down) in zip(unknowns, results, strict=True):
@@ -89,11 +91,11 @@ class Round:
                 batch, evaluations, None if first_place is None else first_place + index
             )
             if outcome >= 0:
-                tally = self._recognisable[level][outcome]
-                if tally.explored:
-                    self._count(tally, arrival)
+                tracked = self._recognisable[level][outcome]
+                if tracked.explored:
+                    self._count(tracked, arrival)
                 else:
-                    self._set_aside(level, tally.entry.energy, tally.entry.coordinates, arrival)
+                    self._set_aside(level, tracked.entry.energy, tracked.entry.coordinates, arrival)
             elif outcome == FAILED:
                 search.unresolved += 1
             elif outcome == CONVERGED:
@@ -116,14 +118,14 @@ class Round:
         for level, unknowns in self._unknown.items():
             fresh = []
             for unknown in unknowns:
-                tally = level.find(unknown.energy, unknown.points)
-                if tally and tally.explored:
+                tracked = level.find(unknown.energy, unknown.points)
+                if tracked and tracked.explored:
                     for arrival in unknown.arrivals:
-                        self._count(tally, arrival)
+                        self._count(tracked, arrival)
                 elif unknown.energy <= level.ceiling():
                     fresh.append(unknown)
             # The lowest few will lower the ceiling, so the others wait.
-            now = POOL if level.lowest_only else len(fresh)
+            now = POOL_SIZE if level.lowest_only else len(fresh)
             taken += fresh[:now]
             unknowns[:] = fresh[now:]
         return taken
@@ -134,33 +136,33 @@ class Round:
             for arrival in unknown.arrivals:
                 level.searches[arrival.batch.strategy.name].unresolved += 1
             return
-        tally = level.find(entry.energy, entry.coordinates)
-        if tally is None:
-            tally = level.add(replace(entry, found_by=first.batch.strategy.name))
+        tracked = level.find(entry.energy, entry.coordinates)
+        if tracked is None:
+            tracked = level.add(replace(entry, found_by=first.batch.strategy.name))
             if isinstance(entry, Minimum):
                 search = level.searches[first.batch.strategy.name]
                 search.new_minima += 1
                 since = 0 if first.place is None else search.starts - first.place - 1
                 search.fruitless_starts = min(search.fruitless_starts, since)
-        explored = tally.explored
+        explored = tracked.explored
         for arrival in unknown.arrivals:
-            self._count(tally, arrival)
+            self._count(tracked, arrival)
         if ways_down is not None and not explored:
             self._sort(first.batch, ways_down, None)
 
-    def _count(self, tally: Tally, arrival: _Arrival) -> None:
+    def _count(self, tracked: TrackedEntry, arrival: _Arrival) -> None:
         batch = arrival.batch
         name, source = batch.strategy.name, batch.source
         # A transfer retraces a known link, and a hop that falls back has drawn nothing.
-        if not tally.hits or not (batch.strategy.other_potentials or source is tally.entry):
-            tally.sightings[name] += 1
-        tally.hits[name] += 1
-        tally.iterations += arrival.evaluations
+        if not tracked.hits or not (batch.strategy.other_potentials or source is tracked.entry):
+            tracked.sightings[name] += 1
+        tracked.hits[name] += 1
+        tracked.iterations += arrival.evaluations
         if source is not None and source.N == batch.level.N - 1:
             parents = self._levels[source.N, source.potential].by_id
-            current = parents.get(tally.parent_id or "")
+            current = parents.get(tracked.parent_id or "")
             if current is None or order(parents[source.id]) < order(current):
-                tally.parent_id = source.id
+                tracked.parent_id = source.id
 
 
 def _energy(unknown: _Unknown) -> float:

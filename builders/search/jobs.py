@@ -7,8 +7,8 @@ import numpy as np
 from catalog.arrays import Floats
 from catalog.builders.kernels.recognition import Known
 from catalog.builders.kernels.relaxation import CONVERGED
-from catalog.builders.refine import descend, make_entry, ways_down
-from catalog.builders.relax import Relaxed, relax
+from catalog.builders.relaxation.refine import descend, make_entry, ways_down
+from catalog.builders.relaxation.relax import Relaxed, relax
 from catalog.builders.strategies import STRATEGIES
 from catalog.builders.strategies.request import Request
 from catalog.entry import Entry

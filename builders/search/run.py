@@ -5,16 +5,16 @@ import warnings
 from pathlib import Path
 
 from catalog.arguments import format_sizes
-from catalog.builders import cluster, jobs
-from catalog.builders.ledger import Ledger
-from catalog.builders.level import Level
-from catalog.builders.planner import Planner
-from catalog.builders.rounds import Round
-from catalog.builders.settings import Settings
+from catalog.builders.search import cluster, jobs
+from catalog.builders.search.ledger import Ledger
+from catalog.builders.search.level import Level
+from catalog.builders.search.planner import Planner
+from catalog.builders.search.rounds import Round
+from catalog.builders.search.settings import Settings
 from catalog.errors import CatalogWarning
 from catalog.progress import Progress, silent
 from catalog.storage.writing import exclusive
-from catalog.workers import Pool, local_pool, worker_count
+from catalog.workers import Executor, local_executor, worker_count
 
 # Workers idle during a commit, so the next waits this many times as long, and at least _SOONEST
 # seconds. It does not wait if another round would leave more than _LATEST seconds unsaved.
@@ -34,19 +34,19 @@ def run_build(
     count = worker_count(workers)
     long = max(settings.sizes) >= _LONG_FROM
     place = (
-        local_pool(count, jobs.warm_up, long=long, compiled=True)
+        local_executor(count, jobs.warm_up, long=long, compiled=True)
         if scheduler is None
         else cluster.connect(scheduler)
     )
-    with exclusive(path), place as pool:
+    with exclusive(path), place as executor:
         if ledger := Ledger.open(path, settings):
-            _warn_of_empty(_search(ledger, pool, progress))
+            _warn_of_empty(_search(ledger, executor, progress))
         else:
             message = f"{path} already holds this run; to search further, change or omit the seed"
             warnings.warn(message, CatalogWarning, stacklevel=3)
 
 
-def _search(ledger: Ledger, pool: Pool, progress: Progress) -> list[Level]:
+def _search(ledger: Ledger, executor: Executor, progress: Progress) -> list[Level]:
     levels = ledger.load()
     planner = Planner(ledger.settings, ledger.seed, levels)
     places = {level: place for place, level in enumerate(planner.targets)}
@@ -64,7 +64,7 @@ def _search(ledger: Ledger, pool: Pool, progress: Progress) -> list[Level]:
     saved, wait = time.monotonic(), _SOONEST
     while batches := planner.next_round():
         began = time.monotonic()
-        Round(batches, levels, ledger.settings.optimizer).run(pool, tick)
+        Round(batches, levels, ledger.settings.optimizer).run(executor, tick)
         now = time.monotonic()
         if now - saved >= min(wait, _LATEST - (now - began)):
             ledger.save(planner.targets, finished=False)

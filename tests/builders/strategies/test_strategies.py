@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.builders.relax import relax
+from catalog.builders.relaxation.relax import relax
 from catalog.builders.strategies import STRATEGIES, symmetric
 from catalog.builders.strategies.request import Request
 from catalog.geometry.groups import group_order

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.builders.run import run_build
-from catalog.builders.settings import parse_settings
+from catalog.builders.search.run import run_build
+from catalog.builders.search.settings import parse_settings
 from catalog.potentials import POTENTIALS
 
 

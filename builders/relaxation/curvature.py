@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from catalog.arrays import Floats
 from catalog.builders.kernels.hessian import add_hessian
-from catalog.builders.kernels.pairs import law_of
+from catalog.builders.kernels.pairs import interaction_of
 from catalog.geometry.sphere import normalise
 from catalog.potentials import Potential
 
@@ -81,7 +81,7 @@ def curvature_at(potential: Potential, points: Floats) -> Curvature:
     north = np.cross(points, east)
     frames = np.stack([east, north], axis=1)
     hessian = np.zeros((2 * n, 2 * n))
-    add_hessian(law_of(potential, n), points, frames, hessian)
+    add_hessian(interaction_of(potential, n), points, frames, hessian)
     stiffest = 3 * float(np.abs(hessian.diagonal()).max())
     # A turn about an axis w moves x by w × x, whose components are (w · north, −w · east).
     turns = np.stack([north, -east], axis=1).reshape(2 * n, 3)

@@ -8,7 +8,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import catalog
-from catalog.builders.importing import import_files
+from catalog.builders.intake.importing import import_files
 from catalog.errors import CatalogWarning, InputError, StorageError
 from catalog.formats.writers import export
 from catalog.geometry.sphere import normalise, random_points, random_rotation

@@ -4,6 +4,7 @@ Only coordinates are taken from a file. Everything else is computed and validate
 proof, parent or search record comes along.
 """
 
+import bisect
 import os
 import re
 import warnings
@@ -16,23 +17,23 @@ from typing import Any, Literal
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from catalog.builders.identify import energy_of, find_same, is_near, named_potential, relax
-from catalog.builders.refine import make_entry
+from catalog.builders.intake.identify import energy_of, is_near, minimum_below, named_potential
+from catalog.builders.relaxation.refine import make_entry
 from catalog.entry import Entry, Saddle
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers import PointSet, Source, read_sets
 from catalog.formats.readers.checks import rounding
+from catalog.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.progress import Progress, silent
 from catalog.storage.rows import new_id
 from catalog.storage.schema import ENTRY_TABLES
-from catalog.storage.store import FilePath, Store, file_path, selection
+from catalog.storage.store import FilePath, Store, file_path, where_clause
 from catalog.storage.writing import commit, exclusive, insert_entries
+from catalog.tolerances import STATED_ENERGY
 from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 
-# Other programs stop short of convergence, so a stated energy is held to this share of 1 + |E|.
-STATED_ENERGY = 1e-6
 # An id is kept only if it can serve as a word in a file, a link and a command.
 _PLAIN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.:+-]{0,99}")
 
@@ -93,13 +94,13 @@ def import_files(
         for pair in _with_potentials(read_sets(source, **options), chosen)
     ]
     with exclusive(path), threadpool_limits(1):
-        pool = _Pool(path, work)
+        intake = _Intake(path, work)
         sets = []
-        for law, given in work:
-            sets.append(pool.take(law, given))
+        for pair_potential, given in work:
+            sets.append(intake.take(pair_potential, given))
             progress("importing", len(sets), len(work))
-        if pool.added:
-            commit(path, lambda connection: insert_entries(connection, pool.added))
+        if intake.added:
+            commit(path, lambda connection: insert_entries(connection, intake.added))
     if relaxed := [each.origin for each in sets if each.relaxed]:
         others = f" and {len(relaxed) - 1} more" if len(relaxed) > 1 else ""
         message = f"{relaxed[0]}{others}: no minimum or saddle as given, so relaxed to a minimum"
@@ -107,7 +108,7 @@ def import_files(
     return ImportReport(path, tuple(sets))
 
 
-class _Pool:
+class _Intake:
     """The entries that the sets of an import could be: the catalog's, and those to be added."""
 
     def __init__(self, path: Path, work: Sequence[tuple[Potential, PointSet]]) -> None:
@@ -117,11 +118,14 @@ class _Pool:
         self._claimed = {given.claims.id for _, given in work if given.claims.id}
         if path.exists():
             store = Store(path)
-            levels = selection({law.name for law, _ in work}, {len(s.points) for _, s in work})
+            levels = where_clause(
+                {pair_potential.name for pair_potential, _ in work},
+                {len(s.points) for _, s in work},
+            )
             for table in ENTRY_TABLES:
                 self._taken.update(key for (key,) in store.rows(f"SELECT id FROM {table}"))
                 for entry in store.fetch(table, *levels):
-                    self._known[entry.potential, entry.N].append(entry)
+                    bisect.insort(self._known[entry.potential, entry.N], entry, key=by_energy)
 
     def take(self, potential: Potential, given: PointSet) -> Imported:
         """Find the entry for a set, or make it."""
@@ -148,7 +152,7 @@ class _Pool:
                 key = new_id(entry.potential, entry.N, entry.energy, unfree)
         entry = replace(entry, id=key, found_by="import", origin=_origin(given))
         self._taken.add(key)
-        self._known[entry.potential, entry.N].append(entry)
+        bisect.insort(self._known[entry.potential, entry.N], entry, key=by_energy)
         self.added.append(entry)
         return entry
 
@@ -168,15 +172,21 @@ def _with_potentials(
 ) -> list[tuple[Potential, PointSet]]:
     """The sets of one file that are to be imported, each with its potential."""
     unnamed = [given for given in sets if given.claims.potential is None]
-    default = chosen or (_by_energy(unnamed) if unnamed else None)
+    default = chosen or (_potential_by_energy(unnamed) if unnamed else None)
     pairs = [
         (default if default and given.claims.potential is None else named_potential(given), given)
         for given in sets
     ]
-    kept = [(law, given) for law, given in pairs if chosen in (None, law)]
+    kept = [
+        (pair_potential, given)
+        for pair_potential, given in pairs
+        if chosen in (None, pair_potential)
+    ]
     if chosen and not kept:
-        law, given = pairs[0]
-        raise InputError(f"{given.where} is for {law.name}, and no set there is for {chosen.name}")
+        pair_potential, given = pairs[0]
+        raise InputError(
+            f"{given.where} is for {pair_potential.name}, and no set there is for {chosen.name}"
+        )
     if chosen and len(kept) < len(pairs):
         message = (
             f"{len(pairs) - len(kept)} sets for other potentials than {chosen.name} are left out"
@@ -185,12 +195,16 @@ def _with_potentials(
     return kept
 
 
-def _by_energy(sets: Sequence[PointSet]) -> Potential | None:
+def _potential_by_energy(sets: Sequence[PointSet]) -> Potential | None:
     """The named potential that gives the last set its stated energy. All are checked later."""
     given = sets[-1]
     if given.claims.energy is None:
         return None
-    fitting = [law for law in POTENTIALS.values() if _states(given, energy_of(law, given))]
+    fitting = [
+        pair_potential
+        for pair_potential in POTENTIALS.values()
+        if _states(given, energy_of(pair_potential, given))
+    ]
     if len(fitting) != 1:
         raise InputError(
             f"{given.where}: the file names no potential, and the energy {given.claims.energy} "
@@ -203,7 +217,7 @@ def _verified(potential: Potential, given: PointSet, energy: float) -> tuple[Ent
     """The entry for a set, and whether the points had to be relaxed to reach it."""
     entry = make_entry(potential, given.points)
     if entry is None or not _is_entry(given, entry):
-        entry = relax(potential, given)
+        entry = minimum_below(potential, given)
     _check_energy(potential, given, [energy, entry.energy])
     relaxed = not _is_entry(given, entry)
     if relaxed and given.claims.id:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.builders.kernels.pairs import GENERAL, law_of
-from catalog.builders.level import POOL, Key, Level, Search
-from catalog.builders.settings import LOWEST_ABOVE, Settings
+from catalog.builders.kernels.pairs import GENERAL, interaction_of
+from catalog.builders.search.level import POOL_SIZE, Key, Level, Search
+from catalog.builders.search.settings import LOWEST_ABOVE, Settings
 from catalog.builders.strategies import STRATEGIES, Strategy
 from catalog.builders.strategies.request import Request
 from catalog.entry import Entry
@@ -100,7 +100,7 @@ class Planner:
     def _cost(self, level: Level, strategy: Strategy) -> float:
         """The work of one start, with its likely share of a new entry."""
         search = level.searches.get(strategy.name, Search())
-        slowness = 8 if law_of(level.potential, level.N).form == GENERAL else 1
+        slowness = 8 if interaction_of(level.potential, level.N).form == GENERAL else 1
         slowness *= 20 if self._settings.optimizer == "descent" else 1
         novelty = (search.new_minima + search.unresolved + 1) / (search.starts + 1)
         size = level.N / 120
@@ -189,13 +189,13 @@ class Planner:
             return []
         own = level.potential.name
         names = [name for name in self._potentials if (name != own) == strategy.other_potentials]
-        keep = self._settings.keep or (POOL if level.lowest_only else None)
+        keep = self._settings.keep or (POOL_SIZE if level.lowest_only else None)
         sources: list[Entry] = []
         for name in names:
             other = self._levels.get((level.N + strategy.source_offset, name))
             # Which minima are the lowest is known only once their own search has paused.
             if other and not (keep and strategy.source_offset and other in busy):
-                sources += [tally.entry for tally in other.minima[:keep]]
+                sources += [tracked.entry for tracked in other.minima[:keep]]
         return sources
 
     def _stream(self, level: Level, strategy: Strategy, starts: int) -> tuple[int, ...]:

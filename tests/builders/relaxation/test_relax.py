@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from catalog.builders.kernels.relaxation import CONVERGED, FAILED, TOO_HIGH
-from catalog.builders.level import Level
-from catalog.builders.refine import descend, make_entry, ways_down
-from catalog.builders.relax import SHORT_STRIDE, Starts, relax
+from catalog.builders.relaxation.refine import descend, make_entry, ways_down
+from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, relax
+from catalog.builders.search.level import Level
 from catalog.entry import Saddle
 from catalog.geometry.sphere import from_angles, normalise, random_points
 from catalog.potentials import POTENTIALS, parse_potential

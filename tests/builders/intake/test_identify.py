@@ -6,7 +6,7 @@ import duckdb
 import numpy as np
 import pytest
 
-from catalog.builders.identify import identify_points
+from catalog.builders.intake.identify import identify_points
 from catalog.errors import CatalogWarning, InputError
 from catalog.geometry.sphere import normalise, random_points, random_rotation
 from catalog.potentials import POTENTIALS

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from catalog.errors import CatalogError, CatalogWarning, InputError
 from catalog.version import __version__
-from catalog.workers import Job, Pool
+from catalog.workers import Executor, Job
 
 R = TypeVar("R")
 
@@ -19,7 +19,7 @@ _CONNECT_SECONDS = 10
 
 
 class Cluster:
-    """A pool of Dask workers. Dask runs the jobs of a lost worker again."""
+    """An executor of Dask workers. Dask runs the jobs of a lost worker again."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -74,7 +74,7 @@ def _one_blas_thread() -> None:
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Pool]:
+def connect(address: str) -> Iterator[Executor]:
     """The cluster of the scheduler at an address such as tcp://127.0.0.1:8786."""
     try:
         from distributed import Client

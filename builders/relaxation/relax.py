@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.optimizers import Orbits, workspace
-from catalog.builders.kernels.pairs import GENERAL, law_of
+from catalog.builders.kernels.pairs import GENERAL, interaction_of
 from catalog.builders.kernels.recognition import Known, known_entries
 from catalog.builders.kernels.relaxation import Method, energy_at, evaluate, relax_batch
 from catalog.potentials import Potential
@@ -48,11 +48,11 @@ def relax(
     """Relax each start until it is recognised among `known`, or has converged in float64."""
     points = np.array(starts.points, np.float64, order="C")
     count, n, _ = points.shape
-    law = law_of(potential, n)
+    interaction = interaction_of(potential, n)
     fixed_step = optimizer == "descent"
     steepness = max(1, min(int(potential.exponent / 2), 20))
     method = Method(
-        single=single and law.form != GENERAL,
+        single=single and interaction.form != GENERAL,
         fixed_step=fixed_step,
         stride=float(starts.stride),
         limit=(2000 + 10 * n) * steepness * (50 if fixed_step else 1),
@@ -61,12 +61,12 @@ def relax(
     )
     relaxed = Relaxed(points, np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
     relax_batch(
-        law,
+        interaction,
         points,
         np.array([each.leaders for each in starts.orbits], np.int64).reshape(-1, n),
         np.array([each.maps for each in starts.orbits], np.float64).reshape(-1, n, 3, 3),
         method,
-        known_entries(law, n, [], []) if known is None else known,
+        known_entries(interaction, n, [], []) if known is None else known,
         workspace(n, np.float32),
         workspace(n, np.float64),
         relaxed.outcomes,
@@ -79,7 +79,9 @@ def relax(
 def energy(potential: Potential, points: Floats) -> float:
     """The kernels' energy of (n, 3) points."""
     n = len(points)
-    return energy_at(law_of(potential, n), np.array(points, order="C"), workspace(n, np.float64).x)
+    return energy_at(
+        interaction_of(potential, n), np.array(points, order="C"), workspace(n, np.float64).x
+    )
 
 
 def gradient(
@@ -87,5 +89,7 @@ def gradient(
 ) -> Floats:
     """The kernels' tangential gradient, shape (n, 3), in the precision of `dtype`."""
     n, out = len(points), np.empty(points.shape)
-    evaluate(law_of(potential, n), np.array(points, order="C"), workspace(n, dtype), out, repeats)
+    evaluate(
+        interaction_of(potential, n), np.array(points, order="C"), workspace(n, dtype), out, repeats
+    )
     return out

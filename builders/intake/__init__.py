@@ -1,0 +1,1 @@
+"""Users' own points: what they are, and adding them to a catalog."""

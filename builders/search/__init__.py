@@ -1,0 +1,1 @@
+"""Plan, run, count and save a build."""
