@@ -9,7 +9,7 @@ import os
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -159,12 +159,12 @@ class _Intake:
 
 def _sources(files: Any) -> list[Source]:
     """One file or array, or several."""
-    if isinstance(files, str | os.PathLike) or hasattr(files, "shape"):
+    if isinstance(files, str | os.PathLike | Entry | Mapping) or hasattr(files, "shape"):
         return [files]
     if not isinstance(files, Iterable) or not (sources := list(files)):
         raise InputError(f"give the files to import, not {files!r}")
-    several = all(isinstance(each, str | os.PathLike) or np.ndim(each) > 1 for each in sources)
-    return sources if several or isinstance(sources[0], str | os.PathLike) else [sources]
+    whole = any(isinstance(each, str | os.PathLike | Entry | Mapping) for each in sources)
+    return sources if whole or all(np.ndim(each) > 1 for each in sources) else [sources]
 
 
 def _with_potentials(

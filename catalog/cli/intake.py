@@ -8,58 +8,29 @@ import typer
 
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame, print_record
+from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
 from catalog.progress import progress_bar
 from catalog.storage.store import Store
 
 if TYPE_CHECKING:
     from catalog.builders.intake.identify import Identification
 
-Frame = Annotated[int | None, typer.Option("--frame", help="One of several sets, from 1.")]
-Variable = Annotated[
-    str | None, typer.Option("--variable", help="An array of a .mat, .npz or JSON file.")
-]
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        "--columns",
-        help="A name for each column, as in index,lat,lon or azimuth,polar; "
-        "or the places of x, y and z, as in 2,3,4.",
-    ),
-]
-Angles = Annotated[str | None, typer.Option("--angles", help="degrees or radians.")]
-Encoding = Annotated[str | None, typer.Option("--encoding", help="Of a text file, such as cp932.")]
-Decimal = Annotated[str | None, typer.Option("--decimal", help="The decimal mark: . or ,")]
-
 # Rows of an import that the table shows.
 _SHOWN = 40
 
 
+@with_reading_options
 def identify(
     file: Annotated[Path, typer.Argument(help="A file of points.")],
     potential: common.OnePotential = None,
     db: common.Database = None,
-    frame: Frame = None,
-    variable: Variable = None,
-    columns: Columns = None,
-    angles: Angles = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    reading: Reading = NO_OPTIONS,
     form: common.OutputFormat = Format.table,
 ) -> None:
     """Say whether points are a minimum, and which. Exit with 1 if the catalog lacks it."""
     from catalog.builders.intake.identify import identify_points
 
-    found = identify_points(
-        Store.open(db),
-        file,
-        potential,
-        frame=frame,
-        variable=variable,
-        columns=columns,
-        angles=angles,
-        encoding=encoding,
-        decimal=decimal,
-    )
+    found = identify_points(Store.open(db), file, potential, **reading)
     before = ("potential", "N", "energy", "gradient_norm", "kind", "morse_index", "relation")
     after = ("new", "relaxed_energy", "rank", "gap", "distance", "search_status")
     record = {name: getattr(found, name) for name in before}
@@ -72,16 +43,12 @@ def identify(
         raise typer.Exit(1)
 
 
+@with_reading_options
 def import_files(
     files: Annotated[list[Path], typer.Argument(help="Files of points, exports or catalogs.")],
     db: common.WrittenDatabase,
     potential: common.OnePotential = None,
-    frame: Frame = None,
-    variable: Variable = None,
-    columns: Columns = None,
-    angles: Angles = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
+    reading: Reading = NO_OPTIONS,
     form: common.OutputFormat = Format.table,
 ) -> None:
     """Polish, validate and add every set of points in the files, or none of them."""
@@ -90,18 +57,7 @@ def import_files(
     from catalog.builders.intake import importing
 
     with progress_bar() as progress:
-        report = importing.import_files(
-            db,
-            files,
-            potential,
-            progress=progress,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-        )
+        report = importing.import_files(db, files, potential, progress=progress, **reading)
     shown = report.sets[:_SHOWN] if form is Format.table else report.sets
     print_frame(pd.DataFrame([asdict(each) for each in shown]), form)
     if len(shown) < len(report.sets):

@@ -8,6 +8,7 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.arrays import Floats
+from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.checks import unit_points
@@ -23,9 +25,9 @@ from catalog.formats.readers.formats import file_tables, within_limits
 from catalog.formats.readers.records import Options, PointSet, Table
 from catalog.storage.store import FilePath, file_path
 
-__all__ = ["PointSet", "Source", "read_points", "read_set", "read_sets"]
+__all__ = ["PointSet", "Source", "read_centres", "read_points", "read_set", "read_sets"]
 
-Source = FilePath | ArrayLike
+Source = FilePath | ArrayLike | Entry | Sequence[Entry]
 
 # Sets of a file that are tried before it is taken to hold no points at all.
 _TRIED = 20
@@ -42,7 +44,15 @@ def read_points(source: Source, **options: Any) -> Floats:
 
 def read_set(source: Source, **options: Any) -> PointSet:
     """As `read_points`, with what the file claims of the points."""
-    settings = Options.parse(options)
+    return _one_set(source, Options.parse(options))
+
+
+def read_centres(source: Source, **options: Any) -> PointSet:
+    """As `read_set`, but a single point is a set too: a window, though no configuration."""
+    return _one_set(source, replace(Options.parse(options), fewest=1))
+
+
+def _one_set(source: Source, settings: Options) -> PointSet:
     name, tables, notices = _tables(source, settings)
     if settings.frame is None and len(tables) > 1:
         if not _has_points(tables, settings):
@@ -108,7 +118,7 @@ def _checked(name: str, tables: Sequence[Table], frame: int, options: Options) -
     with _naming(where):
         if not table.values.size:
             raise InputError("the set is empty")
-        return unit_points(locate(table, options), table, where)
+        return unit_points(locate(table, options), table, where, options)
 
 
 def _has_points(tables: Sequence[Table], options: Options) -> bool:

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.readers.headers import role_of, system_of
 from catalog.formats.readers.records import (
+    CLAIMED,
     MAX_NUMBERS,
     MAX_SETS,
     Claims,
@@ -20,7 +22,14 @@ from catalog.formats.readers.records import (
 
 
 def array_tables(value: Any, label: str = "") -> Iterator[Table]:
-    """The sets in a matrix, a stack of matrices, a data frame or a list of any of these."""
+    """The sets in a matrix, a stack of matrices, a data frame, an entry or a list of these."""
+    if isinstance(value, Entry):
+        yield entry_table(value.coordinates, {name: getattr(value, name) for name in CLAIMED})
+        return
+    if hasattr(value, "keys") and "coordinates" in list(value.keys()):  # rows of a query, or one
+        for record in value.to_dict("records") if hasattr(value, "columns") else [dict(value)]:
+            yield entry_table(record["coordinates"], record)
+        return
     if hasattr(value, "columns") and hasattr(value, "items"):
         columns = {str(name): np.asarray(column) for name, column in value.items()}
         yield _by_columns(columns, label)
@@ -98,7 +107,11 @@ def _as_array(value: Any) -> np.ndarray:
     if isinstance(value, list | tuple) and len(value) > MAX_NUMBERS:
         raise too_many_points()
     try:
-        return np.asanyarray(value) if np.ma.isMaskedArray(value) else np.asarray(value)
+        array = np.asanyarray(value) if np.ma.isMaskedArray(value) else np.asarray(value)
+        # In a data frame, a cell of coordinates is a vector of objects: an array for each point.
+        if array.dtype == object and array.ndim == 1 and all(np.shape(v) == (3,) for v in array):
+            return np.ma.stack(list(array)) if array.size else array
+        return array
     except ValueError as error:
         lengths = [len(row) if hasattr(row, "__len__") else 1 for row in value]
         odd = next((k for k, length in enumerate(lengths) if length != 3), 0)
@@ -107,6 +120,8 @@ def _as_array(value: Any) -> np.ndarray:
 
 def _holds_sets(value: list[Any] | tuple[Any, ...]) -> bool:
     """Whether a list has three levels. Its sets may differ in size."""
+    if any(isinstance(item, Entry) for item in value):
+        return True
     inner: Any = value
     for _ in range(2):
         if not (isinstance(inner, list | tuple) or np.ndim(inner) > 0) or len(inner) == 0:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.arguments import MAX_SIZE, MIN_SIZE
+from catalog.arguments import MAX_SIZE
 from catalog.arrays import Floats
 from catalog.errors import InputError
-from catalog.formats.readers.records import PointSet, Table, too_many_points
+from catalog.formats.readers.records import Options, PointSet, Table, too_many_points
 from catalog.tolerances import (
     CENTRE_FIT,
     CENTRE_POINTS,
@@ -53,10 +53,15 @@ def on_sphere(points: Floats) -> bool:
     return bool(errors.max() <= _allowed_error(points, radius))
 
 
-def unit_points(located: Located, table: Table, where: str) -> PointSet:
+def unit_points(located: Located, table: Table, where: str, options: Options) -> PointSet:
     """The checked points on the unit sphere, with notices of what was done to them."""
     points, lines, notices = located.points, located.lines, [*table.notices, *located.notices]
-    _check_count(len(points), table.claims.sizes)
+    _check_count(len(points), table.claims.sizes, options.fewest)
+    if options.directions:
+        lengths = np.hypot.reduce(points, axis=1)
+        points, lines = points[lengths > 0] / lengths[lengths > 0, None], ()
+        notices.append(f"only the directions of {len(points)} of {len(lengths)} vectors are taken")
+        _check_count(len(points), (), options.fewest)
     for index in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
         raise InputError(f"{place_of(index, lines)} is not finite: {points[index].tolist()}")
     if not on_sphere(points) and (centre := _centre(points)) is not None:
@@ -67,7 +72,11 @@ def unit_points(located: Located, table: Table, where: str) -> PointSet:
     for index in np.flatnonzero(radii == 0)[:1]:
         raise InputError(f"{place_of(index, lines)} is the zero vector, which has no direction")
     radius, errors = _radial_errors(points)
-    if table.open_ended and errors[-1] > 10 * errors[:-1].max() + REPEATED_POINT:
+    if (
+        table.open_ended
+        and len(points) > 1
+        and errors[-1] > 10 * errors[:-1].max() + REPEATED_POINT
+    ):
         raise InputError(f"line {table.lines[-1]} ends within a number: the file is cut off")
     if not on_sphere(points):
         worst = int(errors.argmax())
@@ -88,7 +97,7 @@ def unit_points(located: Located, table: Table, where: str) -> PointSet:
     return PointSet(np.ascontiguousarray(points), where, last_decimal, table.claims, tuple(notices))
 
 
-def _check_count(count: int, stated: Sequence[int]) -> None:
+def _check_count(count: int, stated: Sequence[int], fewest: int) -> None:
     if count > MAX_SIZE:
         raise too_many_points()
     if stated and count not in stated:
@@ -96,8 +105,8 @@ def _check_count(count: int, stated: Sequence[int]) -> None:
             f"the file states N = {stated[0]}, but holds {count} points: "
             "it is cut off, or the count is wrong"
         )
-    if count < MIN_SIZE:
-        raise InputError(f"a set needs at least {MIN_SIZE} points, and this one has {count}")
+    if count < fewest:
+        raise InputError(f"a set needs at least {fewest} points, and this one has {count}")
 
 
 def _radial_errors(points: Floats) -> tuple[float, Floats]:

@@ -13,6 +13,7 @@ from catalog.formats.readers.arrays import array_tables, entry_table, variable_t
 from catalog.formats.readers.content import decode
 from catalog.formats.readers.headers import system_of
 from catalog.formats.readers.records import (
+    CLAIMED,
     MAX_BYTES,
     MAX_NUMBERS,
     MAX_POINTS,
@@ -26,8 +27,6 @@ from catalog.formats.readers.text import read_text
 from catalog.storage.connection import Connection, in_memory
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
-
-_CLAIMED = ("id", "potential", "N", "energy")
 
 
 def read_json(data: bytes, options: Options) -> Iterator[Table]:
@@ -119,7 +118,7 @@ def _entries(connection: Connection, table: str, order: str = "") -> Iterator[Ta
         raise too_many_points()
     if sets > MAX_SETS or (points or 0) > MAX_POINTS:
         raise too_large(f"{MAX_SETS:,} sets or {MAX_POINTS:,} points")
-    fields = [name for name in _CLAIMED if name in connection.table(table).columns]
+    fields = [name for name in CLAIMED if name in connection.table(table).columns]
     texts = "".join(f"left({name}::VARCHAR, 200) AS {name}_text, " for name in fields)
     result = connection.execute(f"SELECT {texts}coordinates FROM {table} {order}")
     while rows := result.fetchmany(64):

@@ -9,7 +9,7 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats.readers.arrays import array_tables, entry_table, variable_tables
-from catalog.formats.readers.records import MAX_BYTES, Options, Table, too_large
+from catalog.formats.readers.records import CLAIMED, MAX_BYTES, Options, Table, too_large
 
 
 def read_npy(data: bytes, options: Options) -> Iterator[Table]:
@@ -46,7 +46,7 @@ def _entries(arrays: Mapping[str, np.ndarray]) -> Iterator[Table]:
     sizes, points = arrays["N"], arrays["coordinates"]
     if sizes.dtype.kind not in "iu" or sizes.ndim != 1 or sizes.sum() != len(points):
         raise InputError(f"the sizes N do not add up to the {len(points)} rows of coordinates")
-    fields = [name for name in ("id", "potential", "N", "energy") if name in arrays]
+    fields = [name for name in CLAIMED if name in arrays]
     for index, end in enumerate(np.cumsum(sizes)):
         record = {name: arrays[name][index].item() for name in fields}
         yield entry_table(points[end - sizes[index] : end], record)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from catalog.arguments import MAX_SIZE, parse_integer
+from catalog.arguments import MAX_SIZE, MIN_SIZE, parse_integer
 from catalog.arrays import Floats
 from catalog.errors import InputError
 
@@ -15,6 +15,8 @@ MAX_POINTS = 4_000_000
 MAX_SETS = 100_000
 # The numbers of one set: MAX_SIZE rows with room for other columns.
 MAX_NUMBERS = 64 * MAX_SIZE
+# The fields of an entry that come along with its coordinates.
+CLAIMED = ("id", "potential", "N", "energy")
 
 
 @dataclass(frozen=True)
@@ -27,17 +29,22 @@ class Options:
     angles: str | None = None  # "degrees" or "radians"
     encoding: str | None = None
     decimal: str | None = None  # "." or ","
+    directions: bool = False  # lengths do not matter, and vectors without one are left out
+    fewest: int = MIN_SIZE  # points in a set; this one is the caller's choice, not the user's
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Options":
         """The options among a user's keyword arguments."""
-        known = [each.name for each in fields(cls)]
+        known = [each.name for each in fields(cls) if each.name != "fewest"]
         values = {name: value for name, value in given.items() if value is not None}
         for name, value in values.items():
             if name not in known:
                 raise InputError(f"unknown option {name!r}: the options are {', '.join(known)}")
             if name == "frame":
                 values[name] = parse_integer(value, "the frame")
+            elif name == "directions":
+                if not isinstance(value, bool):
+                    raise InputError(f"the option directions must be True or False, not {value!r}")
             elif name == "columns" and isinstance(value, str | list | tuple):
                 parts = value.split(",") if isinstance(value, str) else value
                 values[name] = tuple(str(part).strip() for part in parts)
