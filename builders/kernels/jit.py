@@ -1,22 +1,68 @@
 """The one way that kernels are compiled and cached."""
 
 import hashlib
+import pickle
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
+import llvmlite
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
 
 from catalog import tolerances
+from catalog.errors import InputError
+from catalog.formats.atomic import replacing
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# Compiled code holds the values of the tolerances that it uses.
-_FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(tolerances.__file__)]
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES)).hexdigest()
+if numba.config.DISABLE_JIT:
+    raise InputError("relaxing points needs compiled code: unset NUMBA_DISABLE_JIT")
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:20]
+
+
+def _sources() -> str:
+    """A digest of every kernel file, and of the tolerances that are compiled into them."""
+    text = "".join(path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py")))
+    used = [item for item in tolerances.recorded().items() if item[0].upper() in text]
+    return _digest((text, used))
+
+
+_SOURCES = _sources()
+
+
+class _CacheFiles:
+    """One file for each compiled version of a function, named after all that it depends on.
+
+    Numba's own files are numbered, and an index says which is which. A save that fails halfway, or
+    two at once, leaves that index pointing at old code, or at code for another processor.
+    """
+
+    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
+        self._folder, self._name = Path(folder), f"{function.__module__}.{function.__qualname__}"
+        self._source = _digest((_SOURCES, Path(function.__code__.co_filename).read_bytes()))
+
+    def load(self, key: object) -> Any:
+        return pickle.loads(self._path(key).read_bytes())
+
+    def save(self, key: object, compiled: object) -> None:
+        with replacing(self._path(key)) as draft:
+            draft.write_bytes(dumps(compiled))
+        for path in self._folder.glob(f"{self._name}-*.nbc"):
+            if self._source not in path.name:
+                path.unlink(missing_ok=True)
+
+    def _path(self, key: object) -> Path:
+        """Numba's key holds the types of the arguments, and the processor with its features."""
+        versions = (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag)
+        return self._folder / f"{self._name}-{self._source}-{_digest((key, versions))}.nbc"
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -25,11 +71,12 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     Numba itself looks only at the file of the function, not at those of its callees.
     """
 
-    def _index_key(self, *arguments: Any) -> Any:
-        return (*super()._index_key(*arguments), _SOURCES)
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _CacheFiles(self.cache_path, function)
 
     def load_overload(self, *arguments: Any) -> Any:
-        with suppress(Exception):  # a damaged cache file is as good as none
+        with suppress(Exception):  # a missing or damaged cache file is as good as none
             return super().load_overload(*arguments)
 
     def save_overload(self, *arguments: Any) -> None:
