@@ -33,6 +33,23 @@ class Potential:
             h = h + self.shifted_log * np.log(2 + r)
         return h
 
+    def energy(self, points: Floats) -> float:
+        """The sum of h over the pairs of points (N, 3)."""
+        return float(self._pair_energies(points).sum())
+
+    def particle_energies(self, points: Floats) -> Floats:
+        """Each particle's half of the energies of its pairs, shape (N,)."""
+        from scipy.spatial.distance import squareform
+
+        shares: Floats = squareform(self._pair_energies(points)).sum(axis=1) / 2
+        return shares
+
+    def _pair_energies(self, points: Floats) -> Floats:
+        # SciPy takes longer to import than a lookup takes.
+        from scipy.spatial.distance import pdist
+
+        return self.pair_energy(pdist(points))
+
 
 POTENTIALS = {
     potential.name: potential

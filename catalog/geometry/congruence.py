@@ -24,7 +24,7 @@ _ANCHOR_LEVER = 5.0
 # Evenly spread points lie 3.8 / √N apart. Beyond a third of that, nearest is not partner.
 _MAX_REACH = 1.3
 # A direction and a height that are special to no shape.
-_GENERIC_DIRECTION, _GENERIC_HEIGHT = np.sqrt([0.17, 0.31, 0.52]), 0.2871
+GENERIC_DIRECTION, _GENERIC_HEIGHT = np.sqrt([0.17, 0.31, 0.52]), 0.2871
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,17 +111,26 @@ def refit(points: Floats, target: Floats, permutations: Integers, signs: Floats)
     return Fits(matrices, permutations, np.linalg.norm(points @ matrices.mT - partners, axis=2))
 
 
-def canonical_order(points: Floats) -> Integers:
-    """An order of the points, shape (N,), that depends on their shape alone, up to its symmetry.
+def canonical_frame(points: Floats) -> Floats:
+    """An orthogonal map (3, 3) that takes every copy of a shape to the same set of points.
 
-    The shortest pairs propose frames, a generic function of the coordinates picks one of them,
-    and the points are sorted by their height along a generic direction in it.
+    The shortest pairs propose frames, and a generic function of the coordinates picks one.
     """
     cosines = points @ points.T
     np.fill_diagonal(cosines, -np.inf)
     a, b = np.nonzero(cosines >= cosines.max() - SYMMETRY)
-    heights = _GENERIC_DIRECTION @ _with_mirrors(frames(points[a], points[b])) @ points.T
-    return np.argsort(heights[np.abs(heights - _GENERIC_HEIGHT).sum(axis=1).argmin()])
+    proposed = _with_mirrors(frames(points[a], points[b]))
+    heights = GENERIC_DIRECTION @ proposed @ points.T
+    chosen: Floats = proposed[np.abs(heights - _GENERIC_HEIGHT).sum(axis=1).argmin()]
+    return chosen
+
+
+def canonical_order(points: Floats) -> Integers:
+    """An order of the points, shape (N,), that depends on their shape alone, up to its symmetry.
+
+    They are sorted by their height along a generic direction in the canonical frame.
+    """
+    return np.argsort(GENERIC_DIRECTION @ canonical_frame(points) @ points.T)
 
 
 def _with_mirrors(right_handed: Floats) -> Floats:

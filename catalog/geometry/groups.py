@@ -4,7 +4,6 @@ import re
 from functools import cache
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from catalog.arrays import Floats
 from catalog.errors import InputError
@@ -29,6 +28,19 @@ _NAMED = {
 }
 
 
+def parse_point_group(name: str) -> str:
+    """The Schoenflies label that a user's name stands for, in any letter case."""
+    label = name.strip().capitalize()
+    try:
+        group_order(label)
+    except InputError:
+        raise InputError(
+            f"unknown point group {name!r}: choose Cn, Cnv, Cnh, Sn, Dn, Dnd or Dnh with a number "
+            f"for n, or {', '.join(_NAMED)} or {LINEAR}"
+        ) from None
+    return label
+
+
 def group_order(label: str) -> int | None:
     """The number of operations of the group with this label; None for the infinite "Dinfh"."""
     if label == LINEAR:
@@ -44,6 +56,9 @@ def group_matrices(label: str) -> Floats:
 
     An axial group has its main axis along z and, if dihedral, a half turn about x.
     """
+    # Imported here, since every lookup imports this module for its labels.
+    from scipy.spatial.transform import Rotation
+
     rotations, reflection = _parts(label)
     matrices: Floats = Rotation.create_group(rotations).as_matrix()
     if reflection is not None:
@@ -75,5 +90,7 @@ def _parts(label: str) -> tuple[str, Floats | None]:
 
 
 def _rotary_reflection(n: int) -> Floats:
+    from scipy.spatial.transform import Rotation
+
     turn: Floats = Rotation.from_rotvec([0, 0, 2 * np.pi / n]).as_matrix()
     return turn @ _HORIZONTAL_MIRROR

@@ -1,0 +1,84 @@
+"""What follows from the triangulated hull: neighbours, defects and Voronoi cells."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from catalog.arrays import Floats, Integers
+from catalog.geometry.diagonals import REGULAR
+from catalog.geometry.hull import Coordination, plane_normal, triangle_normals
+from catalog.geometry.sphere import frames, normalise
+
+
+def neighbour_rings(hull: Coordination) -> list[Integers]:
+    """Each particle's neighbours, from the lowest index on, anticlockwise seen from outside."""
+    following: list[dict[int, int]] = [{} for _ in hull.degrees]
+    for centre, neighbour, after in _corners(hull).tolist():
+        following[centre][neighbour] = after
+    rings = []
+    for steps in following:
+        ring = [min(steps)]
+        while len(ring) < len(steps):
+            ring.append(steps[ring[-1]])
+        rings.append(np.array(ring, dtype=np.int64))
+    return rings
+
+
+def defect_groups(hull: Coordination) -> list[Integers]:
+    """The connected groups of particles with c ≠ 6, the largest first."""
+    defect = hull.degrees != REGULAR
+    edges = _corners(hull)[:, :2]
+    a, b = edges[defect[edges].all(axis=1)].T
+    links = coo_array((np.ones(len(a)), (a, b)), shape=(len(defect),) * 2)
+    labels = connected_components(links, directed=False)[1]
+    groups = [np.flatnonzero(labels == label) for label in np.unique(labels[defect])]
+    return sorted(groups, key=lambda group: (-len(group), group[0]))
+
+
+def cell_areas(points: Floats, hull: Coordination) -> Floats:
+    """The areas (N,) of the Voronoi cells on the unit sphere.
+
+    The corners of a cell are the outward normals of its particle's triangles. Each side makes a
+    spherical triangle (x, a, b) with the particle, whose area A has
+    tan(A/2) = x · (a × b) / (1 + x · a + a · b + b · x).
+    """
+    n = len(points)
+    if not hull.counts:
+        return _lune_areas(points)
+    corners = _corners(hull)
+    centre, neighbour, after = corners.T
+    a = normalise(triangle_normals(points, corners))
+    # The next triangle around a particle starts with the neighbour that this one ends with.
+    keys = centre * n + neighbour
+    order = np.argsort(keys)
+    b = a[order[np.searchsorted(keys[order], centre * n + after)]]
+    x = points[centre]
+    halves = np.arctan2(np.vecdot(x, np.cross(a, b)), 1 + np.vecdot(x, a + b) + np.vecdot(a, b))
+    return np.asarray(np.bincount(centre, 2 * halves, minlength=n), dtype=np.float64)
+
+
+def covering_radius(points: Floats, hull: Coordination) -> float:
+    """The longest chord from a particle to a corner of its cell.
+
+    For points that no hemisphere holds, as at any critical point, no place is further from all.
+    """
+    if not hull.counts:
+        return float(np.sqrt(2 + 2 * abs(points[0] @ plane_normal(points))))
+    holes = normalise(triangle_normals(points, hull.triangles))
+    return float(np.linalg.norm(holes - points[hull.triangles[:, 0]], axis=1).max())
+
+
+def _corners(hull: Coordination) -> Integers:
+    """Each triangle three times, starting from each of its corners."""
+    return np.vstack([np.roll(hull.triangles, shift, axis=1) for shift in range(3)])
+
+
+def _lune_areas(points: Floats) -> Floats:
+    """Points on one circle have lunes for cells. A lune's area is twice its angle."""
+    _, along, across = frames(plane_normal(points), points[0])
+    azimuths = np.arctan2(points @ across, points @ along)
+    order = np.argsort(azimuths)
+    gaps = np.diff(azimuths[order], append=azimuths[order[0]] + 2 * np.pi)
+    areas = np.empty(len(points))
+    areas[order] = gaps + np.roll(gaps, 1)
+    return areas
