@@ -43,8 +43,10 @@ __all__ = [
     "count_fit",
     "counts",
     "coverage",
+    "energy",
     "export",
     "get",
+    "get_all",
     "identify",
     "mfpt_capture",
     "mfpt_escape",
@@ -61,6 +63,7 @@ __all__ = [
 
 _shipped = Catalog()
 get = _shipped.get
+get_all = _shipped.get_all
 minima = _shipped.minima
 sql = _shipped.sql
 coverage = _shipped.coverage
@@ -76,11 +79,29 @@ mfpt_capture = _shipped.mfpt_capture
 plot = _shipped.plot
 atlas = _shipped.atlas
 export = _shipped.export
+energy = _shipped.energy
 identify = _shipped.identify
 
 
 def open(path: _FilePath) -> Catalog:
-    """The catalog in a DuckDB file."""
+    """A catalog of your own.
+
+    Parameters
+    ----------
+    path : str or path
+        A DuckDB file, as `build` or `export` writes it.
+
+    Returns
+    -------
+    Catalog
+        It has this module's calls as methods, and holds no file open between them.
+
+    Examples
+    --------
+    >>> mine = catalog.open(catalog.export("mine.duckdb", "ne", "4-12"))
+    >>> mine.get("ne", 12).point_group
+    'Ih'
+    """
     return Catalog(_file_path(path))
 
 
@@ -101,7 +122,45 @@ def build(
 ) -> Catalog:
     """Search for minima and add them to a catalog file, which is created if need be.
 
-    The arguments are those of `sphere-minima build`. The same call resumes a broken-off build.
+    The same call resumes a broken-off build.
+
+    Parameters
+    ----------
+    path : str or path
+        The DuckDB file.
+    potential : str or iterable of str
+        Any of "ne", "nc", "coulomb", "log", "inverse_square" and "riesz:S".
+    N : int, str or iterable
+        Sizes, such as 72, "4-65,72" or range(4, 66).
+    strategy : str or iterable of str, optional
+        Ways to make starts, such as "growth" or "random". By default, each is used while it pays.
+    starts : int, optional
+        Starts per size for each strategy that draws them at random. By default `effort` decides.
+    effort : float, default 1.0
+        Scales how long a size is searched after its last new minimum.
+    keep : int, optional
+        Grow from this many of the lowest minima only.
+    lowest_above : int, optional
+        Above this size, seek the lowest minimum only. 120, unless `strategy` or `keep` is given.
+    optimizer : {"lbfgs", "descent"}, default "lbfgs"
+        How a start is relaxed.
+    seed : int, optional
+        By default, the number of earlier runs.
+    workers : int, optional
+        The cores to use. All by default.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+
+    Returns
+    -------
+    Catalog
+        The catalog in the file.
+
+    Examples
+    --------
+    >>> mine = catalog.build("riesz.duckdb", "riesz:3", 6, effort=0.1, workers=1)
+    >>> mine.get("riesz:3", 6).point_group
+    'Oh'
     """
     from catalog.builders.search.settings import parse_settings
 

@@ -3,8 +3,10 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable
-from typing import SupportsIndex
+from collections.abc import Callable, Iterable
+from typing import Any, SupportsIndex
+
+import numpy as np
 
 from catalog.errors import InputError
 
@@ -12,15 +14,23 @@ MIN_SIZE = 2
 # The dense Hessian of 5,000 particles takes 800 MB, and its eigenvalues take minutes.
 MAX_SIZE = 5000
 
-Sizes = SupportsIndex | str | Iterable[SupportsIndex]
+# A float serves if it is whole, as the integers in a row of a data frame often are.
+Whole = SupportsIndex | float | str
+Sizes = Whole | Iterable[Whole]
+Ranks = Sizes
+Span = tuple[int, int]  # the first and the last of consecutive whole numbers
 
-_INTEGER = re.compile(r"\s*[+-]?[0-9]{1,30}\s*")
+_INTEGER = re.compile(r"\s*([+-]?[0-9]{1,30})(?:\.0+)?\s*")
 _RANGE = re.compile(r"\s*([0-9]{1,30})\s*(?:-|–|\.\.)\s*([0-9]{1,30})\s*")
 
 
 def parse_integer(value: object, what: str, least: int = 1, most: int = 2**63 - 1) -> int:
-    """A whole number within bounds, from an integer (NumPy's too) or its text."""
-    if isinstance(value, str) and _INTEGER.fullmatch(value):
+    """A whole number within bounds, from an integer, a whole float (NumPy's too) or its text."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, str) and (match := _INTEGER.fullmatch(value)):
+        value = int(match[1])
+    elif isinstance(value, float | np.floating) and float(value).is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{what} must be a whole number, not {value!r}")
@@ -48,48 +58,76 @@ def parse_positive(value: object, what: str) -> float:
     return float(value)
 
 
+def one_or_many(value: object) -> list[Any]:
+    """The items of an iterable; or else the value alone. A text is one value."""
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0:
+        return list(value)
+    return [value]
+
+
 def split_names(names: object) -> list[str]:
     """The names in a text with commas, or in an iterable of such texts."""
-    texts = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    return [name for text in texts for name in str(text).split(",")]
+    return [name for text in one_or_many(names) for name in str(text).split(",")]
 
 
-def parse_size(value: object) -> int:
+def parse_size(value: object, least: int = MIN_SIZE) -> int:
     """One particle count."""
-    return parse_integer(value, "the size N", MIN_SIZE, MAX_SIZE)
+    return parse_integer(value, "the size N", least, MAX_SIZE)
 
 
-def parse_sizes(value: Sizes) -> list[int]:
-    """Sorted particle counts, from one, an iterable of them or a text such as "4-65,72"."""
-    if isinstance(value, str):
-        sizes = {size for part in value.split(",") for size in _sizes_in(part)}
-    elif isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0:
-        sizes = {parse_size(size) for size in value}
-    else:
-        sizes = {parse_size(value)}
-    if not sizes:
-        raise InputError("no size N was given")
-    return sorted(sizes)
+def parse_rank(value: object) -> int:
+    """One place by energy."""
+    return parse_integer(value, "the rank")
+
+
+def parse_sizes(value: Sizes, least: int = MIN_SIZE) -> list[int]:
+    """Sorted particle counts, from one, a text such as "4-65,72", or an iterable of either."""
+    spans = _parse_spans(value, lambda size: parse_size(size, least), "size N", "4-65,72")
+    return [size for low, high in spans for size in range(low, high + 1)]
+
+
+def parse_ranks(value: Ranks) -> list[Span]:
+    """Sorted spans of ranks, from any form that sizes take."""
+    return _parse_spans(value, parse_rank, "rank", "1-3,5")
 
 
 def format_sizes(sizes: Iterable[int]) -> str:
     """The shortest text of ranges that `parse_sizes` reads back, such as "4-65,72"."""
-    spans: list[list[int]] = []
-    for size in sorted(set(sizes)):
-        if spans and spans[-1][1] == size - 1:
-            spans[-1][1] = size
+    return format_spans((size, size) for size in sizes)
+
+
+def format_spans(spans: Iterable[Span]) -> str:
+    """The shortest text of ranges for the numbers in the spans."""
+    return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in _merged(spans))
+
+
+def _parse_spans(
+    value: object, parse: Callable[[object], int], what: str, example: str
+) -> list[Span]:
+    spans = []
+    for item in one_or_many(value):
+        for part in item.split(",") if isinstance(item, str) else [item]:
+            if not isinstance(part, str) or _INTEGER.fullmatch(part):
+                low = high = parse(part)
+            elif match := _RANGE.fullmatch(part):
+                low, high = parse(match[1]), parse(match[2])
+            else:
+                raise InputError(
+                    f"bad {what} {part!r}: write whole numbers or ranges, such as {example}"
+                )
+            if low > high:
+                raise InputError(f"the range {part.strip()!r} of the {what} runs backwards")
+            spans.append((low, high))
+    if not spans:
+        raise InputError(f"no {what} was given")
+    return _merged(spans)
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for low, high in sorted(spans):
+        if merged and low <= merged[-1][1] + 1:
+            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
         else:
-            spans.append([size, size])
-    return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in spans)
-
-
-def _sizes_in(text: str) -> range:
-    if match := _RANGE.fullmatch(text):
-        low, high = parse_size(match[1]), parse_size(match[2])
-        if low > high:
-            raise InputError(f"the range of sizes {text.strip()!r} runs backwards")
-    elif _INTEGER.fullmatch(text):
-        low = high = parse_size(text)
-    else:
-        raise InputError(f"bad size N {text!r}: write whole numbers or ranges, such as 4-65,72")
-    return range(low, high + 1)
+            merged.append((low, high))
+    return merged

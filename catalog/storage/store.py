@@ -2,28 +2,31 @@
 
 import os
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, SupportsIndex, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import duckdb
 import numpy as np
 
-from catalog.arguments import Sizes, format_sizes, parse_integer, parse_size, parse_sizes
+from catalog.arguments import Ranks, Sizes, Whole, format_sizes, parse_rank, parse_size, parse_sizes
 from catalog.entry import Entry, Minimum
 from catalog.errors import InputError, NotFoundError, NotSearchedError, StorageError
 from catalog.potentials import PotentialNames, parse_potential, parse_potentials
 from catalog.storage import shipped
 from catalog.storage.connection import Connection, first_line, interruptible, reading
+from catalog.storage.filters import Filters, PointGroups, parse_filters
+from catalog.storage.matches import explain_no_match, locate
+from catalog.storage.queries import Parameters, run_query
+from catalog.storage.recent import Place, Recent, own_copy, recent_entries
 from catalog.storage.rows import from_row
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FilePath = str | os.PathLike[str]
-Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 # Points that `entries` fetches at a time: about 12 MB.
 _CHUNK_POINTS = 500_000
@@ -37,28 +40,10 @@ def file_path(path: FilePath) -> Path:
 
 
 def where_clause(
-    potential: PotentialNames | None = None,
-    N: Sizes | None = None,
-    rank: SupportsIndex | None = None,
+    potential: PotentialNames | None = None, N: Sizes | None = None, rank: Ranks | None = None
 ) -> tuple[str, list[Any]]:
     """A WHERE condition and its parameters for a user's filters. None selects everything."""
-    choices: dict[str, Sequence[Any]] = {}
-    if potential is not None:
-        choices["potential"] = [each.name for each in parse_potentials(potential)]
-    if N is not None:
-        choices["N"] = parse_sizes(N)
-    if rank is not None:
-        choices["rank"] = [parse_integer(rank, "the rank")]
-    terms = [f"{column} IN ({', '.join('?' * len(values))})" for column, values in choices.items()]
-    return " AND ".join(terms) or "true", [v for values in choices.values() for v in values]
-
-
-def _with_whole_sums(frame: "pd.DataFrame", kinds: Sequence[str]) -> "pd.DataFrame":
-    """A sum of integers is a HUGEINT, which would reach pandas as a float."""
-    for name, kind in zip(frame.columns, kinds, strict=True):
-        if kind == "HUGEINT" and (frame[name].abs() < 2**53).all():
-            frame[name] = frame[name].astype("int64")
-    return frame
+    return parse_filters(potential, N, rank).condition()
 
 
 @dataclass(frozen=True)
@@ -100,22 +85,8 @@ class Store:
 
     def query(self, sql: str, parameters: Parameters = None) -> "pd.DataFrame":
         """The result of one SELECT statement, which may be a user's."""
-        if not isinstance(sql, str):
-            raise InputError(f"the query must be SQL text, not {sql!r}")
         with self.connect() as connection:
-            try:
-                statements = connection.extract_statements(sql)
-                if [each.type for each in statements] != [duckdb.StatementType.SELECT]:
-                    raise InputError(
-                        "give one SELECT statement (a PIVOT needs an IN list): "
-                        "a query cannot change the catalog"
-                    )
-                with interruptible():
-                    result = connection.execute(sql, parameters)
-                    kinds = [str(column[1]) for column in result.description]
-                    return _with_whole_sums(result.df(), kinds)
-            except duckdb.Error as error:
-                raise InputError(f"the query failed: {str(error).strip()}") from error
+            return run_query(connection, sql, parameters)
 
     def levels(
         self, potential: PotentialNames | None = None, N: Sizes | None = None
@@ -124,13 +95,14 @@ class Store:
 
         Raises NotSearchedError if filters are given and there is none.
         """
-        condition, parameters = where_clause(potential, N)
+        filters = parse_filters(potential, N)
+        condition, parameters = filters.condition()
         parts = " UNION ".join(
             f"SELECT potential, N FROM {t}" for t in ("searches", "minima", "saddles")
         )
         found = self.rows(f"SELECT * FROM ({parts}) WHERE {condition} ORDER BY ALL", parameters)
         if not found and parameters:
-            raise self.not_searched(potential, N)
+            raise self.not_searched(filters.potentials, filters.sizes)
         return found
 
     def not_searched(self, potential: PotentialNames | None, N: Sizes | None) -> NotSearchedError:
@@ -146,40 +118,68 @@ class Store:
             f"sphere-minima build --db {file} {flags} --n {sizes}"
         )
 
+    def no_match(self, filters: Filters) -> NotFoundError:
+        """The error for filters that select no minimum, which says what there is instead."""
+        try:
+            self.levels(filters.potentials, filters.sizes)
+        except NotSearchedError as error:
+            return error
+        with self.connect() as connection:
+            return NotFoundError(explain_no_match(connection, str(self), filters))
+
     def frame(
         self,
         potential: PotentialNames | None = None,
         N: Sizes | None = None,
+        rank: Ranks | None = None,
+        point_group: PointGroups | None = None,
         *,
         saddles: bool = False,
     ) -> "pd.DataFrame":
         """A row for each minimum, or each saddle, without the coordinates."""
-        condition, parameters = where_clause(potential, N)
-        table = "saddles" if saddles else "minima"
+        filters = parse_filters(potential, N, rank, point_group)
+        condition, parameters = filters.condition()
         frame = self.query(
-            f"SELECT * EXCLUDE (coordinates) FROM {table} WHERE {condition} "
+            f"SELECT * EXCLUDE (coordinates) FROM {_table(saddles)} WHERE {condition} "
             "ORDER BY potential, N, rank",
             parameters,
         )
         if frame.empty:
-            self.levels(potential, N)
+            self._check_empty(filters)
         return frame
+
+    def get_all(self, filters: Filters) -> list[Minimum]:
+        """The minima that `frame` lists."""
+        found = list(self.select(filters))
+        if not found:
+            self._check_empty(filters)
+        return cast(list[Minimum], found)
+
+    def _check_empty(self, filters: Filters) -> None:
+        """An empty answer stands only for whole sizes that were searched and hold nothing."""
+        if not filters.whole_levels:
+            raise self.no_match(filters)
+        self.levels(filters.potentials, filters.sizes)
 
     def entries(
         self,
         potential: PotentialNames | None = None,
         N: Sizes | None = None,
-        rank: SupportsIndex | None = None,
+        rank: Ranks | None = None,
         *,
         saddles: bool = False,
     ) -> Iterator[Entry]:
+        """As `select`, for filters as a user writes them."""
+        return self.select(parse_filters(potential, N, rank), saddles=saddles)
+
+    def select(self, filters: Filters, *, saddles: bool = False) -> Iterator[Entry]:
         """The minima, or else the saddles, in order of potential, size and rank.
 
         They are fetched some thousands at a time, so one call for many sizes is cheap in memory,
         and quicker than a call for each. An empty selection yields nothing.
         """
-        table = "saddles" if saddles else "minima"
-        condition, parameters = where_clause(potential, N, rank)
+        table = _table(saddles)
+        condition, parameters = filters.condition()
         sizes = self.rows(
             f"SELECT potential, N, count(*) * N FROM {table} WHERE {condition} "
             "GROUP BY potential, N ORDER BY ALL",
@@ -198,50 +198,109 @@ class Store:
     def fetch(self, table: str, condition: str, parameters: Sequence[Any]) -> list[Entry]:
         """The entries of `minima` or `saddles` that meet a condition of ours."""
         with self.connect() as connection:
-            columns = connection.execute(
-                f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {table} "
-                f"WHERE {condition} ORDER BY potential, N, rank",
-                parameters,
-            ).fetchnumpy()
-        values = {name: np.ma.asarray(column).tolist() for name, column in columns.items()}
-        values["high_coordinations"] = [
-            [] if v is None else v.tolist() for v in values["high_coordinations"]
-        ]
-        return [
-            from_row(table, dict(zip(values, row, strict=True)))
-            for row in zip(*values.values(), strict=True)
-        ]
+            return _fetch(connection, table, condition, parameters)
 
     def get(
         self,
         potential: str | None = None,
-        N: SupportsIndex | None = None,
-        rank: SupportsIndex | None = None,
+        N: Whole | None = None,
+        rank: Whole | None = None,
         id: str | None = None,
+        point_group: PointGroups | None = None,
     ) -> Minimum:
-        """One minimum: by potential, size and rank (the lowest by default), or by id."""
-        if id is None:
-            if potential is None or N is None:
-                raise InputError("give a potential and a size N, or an id")
-            return self._by_rank(
-                parse_potential(potential).name, parse_size(N), 1 if rank is None else rank
-            )
-        if any(value is not None for value in (potential, N, rank)):
-            raise InputError("give either an id, or a potential and a size N, not both")
-        # With its potential and size, only one part of the coordinates need be read.
-        for place in self.rows("SELECT potential, N, id FROM minima WHERE id = ?", [str(id)]):
-            for found in self.fetch("minima", "potential = ? AND N = ? AND id = ?", place):
-                return cast(Minimum, found)
-        raise NotFoundError(f"{self} has no minimum with the id {id!r}")
+        """As `get_entry`, for a caller that can use a minimum only."""
+        found = self.get_entry(potential, N, rank, id, point_group)
+        if not isinstance(found, Minimum):
+            raise NotFoundError(f"{self} has no minimum with the id {id!r}: that is a saddle")
+        return found
 
-    def _by_rank(self, potential: str, size: int, rank: SupportsIndex) -> Minimum:
-        if found := self.fetch("minima", *where_clause(potential, size, rank)):
-            return cast(Minimum, found[0])
-        self.levels(potential, size)
-        condition, parameters = where_clause(potential, size)
-        status = self.rows(f"SELECT minima, status FROM coverage WHERE {condition}", parameters)
-        count, scope = status[0] if status else (0, "not searched")
-        raise NotFoundError(
-            f"no minimum of rank {rank} for {potential} at N = {size}: {self} holds {count} "
-            f"(search status: {scope})"
-        )
+    def get_entry(
+        self,
+        potential: str | None = None,
+        N: Whole | None = None,
+        rank: Whole | None = None,
+        id: str | None = None,
+        point_group: PointGroups | None = None,
+    ) -> Entry:
+        """The entry of an id, or the lowest minimum of a potential and size that fits the rest."""
+        if id is not None:
+            if any(value is not None for value in (potential, N, rank, point_group)):
+                raise InputError("give either an id, or a potential and a size N, not both")
+            return self.by_id(id)
+        if potential is None or N is None:
+            raise InputError("give a potential and a size N, or an id")
+        name, size = parse_potential(potential).name, parse_size(N)
+        wanted = None if rank is None else parse_rank(rank)
+        filters = parse_filters(name, size, wanted, point_group)
+        if point_group is not None:
+            condition, parameters = filters.condition()
+            [(wanted,)] = self.rows(f"SELECT min(rank) FROM minima WHERE {condition}", parameters)
+            if wanted is None:
+                raise self.no_match(filters)
+        place, recent = Place("minima", name, size, wanted or 1), self._recent()
+        if found := recent.copy_of(place):
+            return found
+        with self.connect() as connection:
+            for found in _fetch_near(connection, recent, place, "rank", place.rank):
+                return found
+        raise self.no_match(filters)
+
+    def by_id(self, id: str) -> Entry:
+        """The minimum or saddle that has an id, in any letter case."""
+        recent = self._recent()
+        if found := recent.copy_of(str(id)):
+            return found
+        with self.connect() as connection:
+            # With its potential and size, only one part of the coordinates need be read.
+            [(stored, place)] = locate(connection, str(self), [str(id)]).items()
+            for found in _fetch_near(connection, recent, place, "id", stored):
+                return found
+        raise StorageError(f"the entry {id!r} of {self} is broken: see sphere-minima validate")
+
+    def _recent(self) -> Recent:
+        return recent_entries(self.path or self.folder / "minima.parquet")
+
+
+def _table(saddles: bool) -> str:
+    return "saddles" if saddles else "minima"
+
+
+def _fetch_near(
+    connection: Connection, recent: Recent, place: Place, column: str, value: object
+) -> list[Entry]:
+    """The entries of a size with this value in a column.
+
+    A query costs as much as a hundred more rows do. So a caller who returns to a size is taken to
+    be in a loop, and the ranks around are read too, and remembered for the calls to come.
+    """
+    condition, parameters = f"{column} = ?", [value]
+    if recent.revisits(place) and place.rank:
+        count = max(1, _CHUNK_POINTS // place.N)
+        first = place.rank - (place.rank - 1) % count
+        condition, parameters = "rank >= ? AND rank - ? < ?", [first, first, count]
+    entries = _fetch(
+        connection,
+        place.table,
+        f"potential = ? AND N = ? AND {condition}",
+        [place.potential, place.N, *parameters],
+    )
+    recent.add(entries)
+    return [own_copy(entry) for entry in entries if getattr(entry, column) == value]
+
+
+def _fetch(
+    connection: Connection, table: str, condition: str, parameters: Sequence[Any]
+) -> list[Entry]:
+    columns = connection.execute(
+        f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {table} "
+        f"WHERE {condition} ORDER BY potential, N, rank",
+        parameters,
+    ).fetchnumpy()
+    values = {name: np.ma.asarray(column).tolist() for name, column in columns.items()}
+    values["high_coordinations"] = [
+        [] if v is None else v.tolist() for v in values["high_coordinations"]
+    ]
+    return [
+        from_row(table, dict(zip(values, row, strict=True)))
+        for row in zip(*values.values(), strict=True)
+    ]

@@ -1,15 +1,15 @@
 """Exporting part of a catalog. A format is one function and one row of `FORMATS`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import SupportsIndex
 
-from catalog.arguments import Sizes
+from catalog.arguments import Ranks, Sizes
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
 from catalog.formats.writers import arrays, database, latex, levels, text
 from catalog.formats.writers.selection import Selection, parse_selection
 from catalog.potentials import PotentialNames
+from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath, Store, file_path
 
 Writer = Callable[[Selection, Path], None]
@@ -43,9 +43,12 @@ def export(
     out: FilePath,
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
-    rank: SupportsIndex | None = None,
+    rank: Ranks | None = None,
+    point_group: PointGroups | None = None,
     *,
+    id: str | Iterable[str] | None = None,
     saddles: bool = False,
+    oriented: bool = False,
 ) -> Path:
     """Write the selected minima, and saddles if asked, in the format that the suffix names."""
     path = file_path(out)
@@ -55,5 +58,13 @@ def export(
             f"cannot tell the format of {Path(out).name!r}: end the name in one of "
             + ", ".join(FORMATS)
         )
-    write(parse_selection(store, potential, N, rank, saddles=saddles), path)
+    if oriented and write is database.write_duckdb:
+        raise InputError(
+            "a catalog keeps the stored coordinates, which its proofs are about: "
+            "write oriented points in another format"
+        )
+    chosen = parse_selection(
+        store, potential, N, rank, point_group, id=id, saddles=saddles, oriented=oriented
+    )
+    write(chosen, path)
     return path

@@ -30,7 +30,7 @@ def write_latex(chosen: Selection, path: Path) -> None:
     parts = [f"% sphere-minima {__version__}. Needs \\usepackage{{longtable}}.\n"]
     for potential, group in itertools.groupby(entries, lambda entry: entry.potential):
         name = _NAMES.get(potential) or potential.translate(_ESCAPES)
-        if chosen.rank == 1 and not chosen.saddles:
+        if chosen.ranks == [(1, 1)] and not chosen.saddles:
             parts.append(_global_table(chosen, name, list(group)))
         else:
             parts.append(_local_table(chosen, name, list(group)))

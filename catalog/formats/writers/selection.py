@@ -2,38 +2,41 @@
 
 import math
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import Any, SupportsIndex
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
-from catalog.arguments import Sizes, format_sizes, parse_integer, parse_sizes
+from catalog.arguments import Ranks, Sizes, format_sizes, one_or_many
 from catalog.entry import Entry
-from catalog.errors import CatalogWarning, NotFoundError, StorageError
-from catalog.potentials import PotentialNames, parse_potentials
-from catalog.storage.store import Store, where_clause
+from catalog.errors import CatalogWarning, InputError, NotFoundError, StorageError
+from catalog.potentials import PotentialNames
+from catalog.storage.filters import Filters, PointGroups, parse_filters
+from catalog.storage.matches import locate
+from catalog.storage.store import Store
 
 
-@dataclass(frozen=True)
-class Selection:
-    """A user's filters, checked. None selects everything."""
+@dataclass(frozen=True, kw_only=True)
+class Selection(Filters):
+    """The entries of a store that meet a user's filters."""
 
     store: Store
-    potentials: list[str] | None
-    sizes: list[int] | None
-    rank: int | None
-    saddles: bool
+    saddles: bool = False
+    oriented: bool = False
 
-    def condition(self) -> tuple[str, list[Any]]:
-        """A WHERE condition on `minima` or `saddles`, and its parameters."""
-        return where_clause(self.potentials, self.sizes, self.rank)
+    @property
+    def rank(self) -> int | None:
+        """The first rank that is selected."""
+        return self.ranks[0][0] if self.ranks else None
 
     def counts(self) -> dict[tuple[str, int], int]:
         """The number of entries at each potential and size that has any, in order."""
         condition, parameters = self.condition()
         tables = ["minima", "saddles"] if self.saddles else ["minima"]
-        both = " UNION ALL ".join(f"SELECT potential, N, rank FROM {table}" for table in tables)
+        both = " UNION ALL ".join(
+            f"SELECT potential, N, id, rank, point_group FROM {table}" for table in tables
+        )
         rows = self.store.rows(
             f"SELECT potential, N, count(*) FROM ({both}) WHERE {condition} "
             "GROUP BY ALL ORDER BY ALL",
@@ -49,40 +52,73 @@ class Selection:
 
     def of_kind(self, *, saddles: bool) -> Iterator[Entry]:
         """The minima, or else the saddles."""
-        for entry in self.store.entries(self.potentials, self.sizes, self.rank, saddles=saddles):
+        for entry in self.store.select(self, saddles=saddles):
             if not _is_whole(entry):
                 raise StorageError(
                     f"the entry {entry.id!r} of {self.store} has a broken energy or broken "
                     "coordinates: see sphere-minima validate"
                 )
-            yield entry
+            yield replace(entry, coordinates=entry.oriented()) if self.oriented else entry
+
+    def only_entry(self, kind: str) -> Entry:
+        """The entry for a kind of file that has no room for several."""
+        if (count := sum(self.counts().values())) != 1:
+            raise InputError(
+                f"{kind} holds one entry, and the selection has {count:,}: give an id, or one "
+                "potential, one size and a rank; or write .xyz or .npz, which hold many"
+            )
+        (entry,) = self.entries()
+        return entry
 
 
 def parse_selection(
     store: Store,
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
-    rank: SupportsIndex | None = None,
+    rank: Ranks | None = None,
+    point_group: PointGroups | None = None,
     *,
+    id: str | Iterable[str] | None = None,
     saddles: bool = False,
+    oriented: bool = False,
 ) -> Selection:
     """A selection that is not empty. Warns of what was asked for and never searched."""
-    names = None if potential is None else [each.name for each in parse_potentials(potential)]
-    sizes = None if N is None else parse_sizes(N)
-    place = None if rank is None else parse_integer(rank, "the rank")
-    chosen = Selection(store, names, sizes, place, saddles)
-    levels = store.levels(names, sizes)
+    filters = parse_filters(potential, N, rank, point_group)
+    chosen = Selection(**vars(filters), store=store, saddles=saddles, oriented=oriented)
+    if id is not None:
+        return _with_ids(chosen, [str(each) for each in one_or_many(id)])
     if not chosen.counts():
-        what = "no minimum" if place is None else f"no minimum of rank {place}"
-        raise NotFoundError(f"nothing to write: {store} has {what} in this selection")
-    for name in names or sorted({name for name, _ in levels}):
+        raise store.no_match(filters)
+    levels = store.levels(filters.potentials, filters.sizes)
+    for name in filters.potentials or sorted({name for name, _ in levels}):
         searched = {size for each, size in levels if each == name}
-        missing = sorted(set(sizes or ()) - searched)
+        missing = sorted(set(filters.sizes or ()) - searched)
         if missing or not searched:
             what = f"{name} at N = {format_sizes(missing)}" if missing else name
             message = f"{what} is left out: {store} was not searched for it"
             warnings.warn(message, CatalogWarning, stacklevel=2)
     return chosen
+
+
+def _with_ids(chosen: Selection, ids: list[str]) -> Selection:
+    """The selection of just these entries, each of which has to meet the other filters."""
+    if not ids:
+        raise InputError("no id was given")
+    with chosen.store.connect() as connection:
+        places = locate(connection, str(chosen.store), ids)
+    saddles = chosen.saddles or any(place.table == "saddles" for place in places.values())
+    chosen = replace(chosen, ids=list(places), saddles=saddles)
+    if (lost := len(places) - sum(chosen.counts().values())) > 0:
+        raise NotFoundError(
+            f"{lost} of the {len(places)} ids given name no entry{chosen.in_words()}: "
+            "an id needs no other filter"
+        )
+    # With these filters, the coordinates of other potentials and sizes are never read.
+    return replace(
+        chosen,
+        potentials=sorted({place.potential for place in places.values()}),
+        sizes=sorted({place.N for place in places.values()}),
+    )
 
 
 def facts(entry: Entry) -> dict[str, Any]:

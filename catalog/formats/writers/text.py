@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TextIO
 
 from catalog.entry import Entry
-from catalog.errors import InputError
 from catalog.formats.writers.selection import Selection, facts
 from catalog.text import spreadsheet_text
 from catalog.version import __version__
@@ -27,12 +26,7 @@ def write_off(chosen: Selection, path: Path) -> None:
     """The convex hull of one entry, as triangles that run anticlockwise seen from outside."""
     from catalog.geometry.hull import coordination
 
-    if (count := sum(chosen.counts().values())) != 1:
-        raise InputError(
-            f"an OFF file holds one entry, and the selection has {count}: "
-            "give one potential, one size and a rank"
-        )
-    (entry,) = chosen.entries()
+    entry = chosen.only_entry("an OFF file")
     triangles = coordination(entry.coordinates).triangles
     with _open(path) as file:
         file.write(f"OFF\n# {labels(entry)}\n")

@@ -1,0 +1,62 @@
+"""The door for validating a catalog."""
+
+from typing import TYPE_CHECKING
+
+from catalog.api.base import Doors
+from catalog.arguments import Sizes
+from catalog.potentials import PotentialNames
+from catalog.progress import progress_bar
+
+if TYPE_CHECKING:
+    from catalog.validators.report import Report
+
+
+class Checks(Doors):
+    """Checks and proofs."""
+
+    def validate(
+        self,
+        potential: PotentialNames | None = None,
+        N: Sizes | None = None,
+        *,
+        prove: bool = False,
+        sample: int | None = None,
+        workers: int | None = None,
+    ) -> "Report":
+        """Check each entry from its coordinates, and the catalog against the published tables.
+
+        Parameters
+        ----------
+        potential : str or iterable of str, optional
+            Potentials, such as "ne" or ["ne", "nc"]. All by default.
+        N : int, str or iterable, optional
+            Sizes, such as 72, "4-65,72" or range(4, 66). All by default.
+        prove : bool, default False
+            Also prove each minimum, and save new proofs in a catalog file.
+        sample : int, optional
+            Recompute only this many entries, drawn with a fixed seed.
+        workers : int, optional
+            The cores to use. All by default.
+
+        Returns
+        -------
+        Report
+            `ok` is the verdict, `summary()` gives it in words, and `to_frame()` the failures.
+
+        Examples
+        --------
+        >>> catalog.validate("ne", "4-12", workers=1).ok
+        True
+        """
+        from catalog.validators.run import validate_store
+
+        with progress_bar() as progress:
+            return validate_store(
+                self._store,
+                potential,
+                N,
+                prove=prove,
+                sample=sample,
+                workers=workers,
+                progress=progress,
+            )

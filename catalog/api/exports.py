@@ -1,0 +1,103 @@
+"""Doors for writing a selection to files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from catalog.api.base import Doors
+from catalog.arguments import Ranks, Sizes
+from catalog.potentials import PotentialNames
+from catalog.progress import progress_bar
+from catalog.storage.filters import PointGroups
+from catalog.storage.store import FilePath
+
+
+class Exports(Doors):
+    """Files for other programs, and the atlas."""
+
+    def export(
+        self,
+        out: FilePath,
+        potential: PotentialNames | None = None,
+        N: Sizes | None = None,
+        rank: Ranks | None = None,
+        point_group: PointGroups | None = None,
+        *,
+        id: str | Iterable[str] | None = None,
+        saddles: bool = False,
+        oriented: bool = False,
+    ) -> Path:
+        """Write the selected minima to a file, in the format that its suffix names.
+
+        Parameters
+        ----------
+        out : str or path
+            Ends in .mat, .xyz, .extxyz, .csv, .json, .npz, .parquet, .tex or .duckdb; or, for a
+            single entry, in .txt, .npy or .off.
+        potential : str or iterable of str, optional
+            Potentials, such as "ne" or ["ne", "nc"]. All by default.
+        N : int, str or iterable, optional
+            Sizes, such as 72, "4-65,72" or range(4, 66). All by default.
+        rank : int, str or iterable, optional
+            Places by energy among all the minima of a size, such as 1 or "1-3". All by default.
+        point_group : str or iterable of str, optional
+            Schoenflies labels, such as "Ih" or ["I", "Ih"]. All by default.
+        id : str or iterable of str, optional
+            Just these minima or saddles.
+        saddles : bool, default False
+            Add the saddles that meet the filters.
+        oriented : bool, default False
+            Turn each entry as `Minimum.oriented` does, with its main axis on z.
+
+        Returns
+        -------
+        pathlib.Path
+            The file. If the export fails, an earlier file stays whole.
+
+        Examples
+        --------
+        >>> path = catalog.export("best.txt", "nc", 72, rank=1, oriented=True)
+        >>> np.loadtxt(path).shape
+        (72, 3)
+        """
+        from catalog.formats.writers import export
+
+        return export(
+            self._store,
+            out,
+            potential,
+            N,
+            rank,
+            point_group,
+            id=id,
+            saddles=saddles,
+            oriented=oriented,
+        )
+
+    def atlas(
+        self, folder: FilePath, potential: PotentialNames | None = None, N: Sizes | None = None
+    ) -> Path:
+        """Write a static site for browsing the minima in 3D, which works from disk.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where the site goes. It is made if need be.
+        potential : str or iterable of str, optional
+            Potentials, such as "ne" or ["ne", "nc"]. All by default.
+        N : int, str or iterable, optional
+            Sizes, such as 72, "4-65,72" or range(4, 66). All by default.
+
+        Returns
+        -------
+        pathlib.Path
+            The page to open in a browser.
+
+        Examples
+        --------
+        >>> catalog.atlas("atlas", "ne", "4-12").name
+        'index.html'
+        """
+        from catalog.website import write_atlas
+
+        with progress_bar() as progress:
+            return write_atlas(self._store, folder, potential, N, progress)
