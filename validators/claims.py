@@ -26,7 +26,12 @@ def attempt(entry: Entry, failures: Sequence[Failure]) -> Proof | Refusal:
     if entry.degenerate:
         # A soft minimum may be provable all the same, but the checks allow it no stored proof.
         return Refusal("the entry is degenerate: an eigenvalue of its Hessian counts as zero")
-    proof = prove(parse_potential(entry.potential), entry.coordinates, entry.proof_radius)
+    proof = prove(
+        parse_potential(entry.potential),
+        entry.coordinates,
+        entry.proof_radius,
+        softest=entry.min_hessian_eigenvalue,
+    )
     lower, upper = entry.energy_lower, entry.energy_upper
     if isinstance(proof, Refusal) or lower is None or upper is None:
         return proof

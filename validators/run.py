@@ -24,8 +24,8 @@ from catalog.workers import local_executor, worker_count
 # Work is counted in entries of this size, which take about 10 ms each.
 _TYPICAL_SIZE = 120
 _JOB_WORK = 10
-# The largest entries limit the number of workers: each holds a few arrays of 32 N² bytes.
-_MEMORY_BYTES, _BYTES_PER_SQUARE = 4_000_000_000, 120
+# The largest entries limit the number of workers: each holds some arrays of 32 N² bytes.
+_MEMORY_BYTES, _BYTES_PER_SQUARE = 1_200_000_000, 300
 
 Examined = tuple[list[Failure], Proof | Refusal | None]
 

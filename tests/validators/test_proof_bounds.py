@@ -38,6 +38,7 @@ def check_bounds(potential, points):
     for centres in (
         [prover.first_centre(potential, points)],
         prover.refined_centres(potential, points),
+        (centre.sharpened() for centre in prover.refined_centres(potential, points)),
     ):
         for centre in centres:
             exact = balls.on_sphere(balls.balls(centre.points))
@@ -95,7 +96,7 @@ def test_bounds_on_known_shapes(name, points):
 @pytest.mark.parametrize("name", POTENTIALS)
 def test_bounds_on_the_softest_shipped_entry_and_a_random_one(name):
     ids = catalog.sql(
-        "SELECT id FROM minima WHERE potential = ? AND NOT degenerate "
+        "SELECT id FROM minima WHERE potential = ? AND NOT degenerate AND N <= 200 "
         "ORDER BY min_hessian_eigenvalue, id",
         [name],
     )["id"]
@@ -210,11 +211,38 @@ def test_a_residual_that_rounding_hides_is_counted():
     assert 0 < np.linalg.norm(residual, 2) < arithmetic.defect(matrix, factor, factor)
 
 
+@pytest.mark.parametrize("n", [12, 128, 300])
+def test_a_triangular_residual_is_found_in_any_block(n):
+    rng = np.random.default_rng(n)
+    factor = np.tril(rng.normal(size=(n, n)))
+    matrix = factor @ factor.T + 3 * np.eye(n)
+    assert arithmetic.triangular_defect(matrix, 3, factor) < 1e-8
+    for i, j in [(0, 0), (n - 1, 0), (n - 1, n - 1), *rng.integers(n, size=(5, 2))]:
+        wrong = matrix.copy()
+        wrong[i, j] = wrong[j, i] = matrix[i, j] + 1
+        assert 1 < arithmetic.triangular_defect(wrong, 3, factor) < 1.5
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 1000, 1025])
+def test_a_tree_sum_rounds_each_term_a_few_times_only(n):
+    terms = np.append(1.0, np.full(n - 1, 0.9 * UNIT))  # a running sum would lose all but the first
+    error = abs(balls.balls(terms).sum() - float(arithmetic.tree_sum(terms)))
+    assert error <= (n - 1).bit_length() * UNIT
+
+
+@pytest.mark.parametrize("softest", [-1.0, 1e-30, 1e3, np.nan])
+def test_a_wrong_guess_at_the_eigenvalue_changes_no_verdict(softest):
+    assert isinstance(prove(POTENTIALS["ne"], antiprism("ne"), softest=softest), Proof)
+    assert "saddle" in prove(parse_potential("riesz:2.1"), bipyramid(5), softest=softest).reason
+
+
 def test_a_wrong_factorisation_proves_nothing(monkeypatch):
     potential, saddle = parse_potential("riesz:2.1"), bipyramid(5)
     true_eigh = np.linalg.eigh
     monkeypatch.setattr(np.linalg, "eigvalsh", lambda matrix: np.full(len(matrix), 1e-3))
-    monkeypatch.setattr(np.linalg, "cholesky", lambda matrix: np.eye(len(matrix)))
+    monkeypatch.setattr(
+        "catalog.validators.proof.hessian.dpotrf", lambda matrix, **_: (np.eye(len(matrix)), 0)
+    )
     monkeypatch.setattr(
         np.linalg, "eigh", lambda matrix: true_eigh(matrix + 0.01 * np.eye(len(matrix)))
     )

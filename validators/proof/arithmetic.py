@@ -21,6 +21,9 @@ PRECISE = decimal.Context(
 # A bound made of positive terms is multiplied by UP, which covers its own rounding.
 UP = 1.001
 
+# A product with a triangular factor is formed this many columns at a time, which skips its zeros.
+_COLUMNS_AT_ONCE = 128
+
 _LN_2 = 0.693147180559945309417232121458
 _LOG_TERMS = 12
 # The smallest normal double.
@@ -54,7 +57,8 @@ def doubles(values: Numbers) -> Floats:
 
 def norm(values: Floats) -> float:
     """An upper bound of the 2-norm of all the elements."""
-    return UP * float(np.sqrt(np.sum(values * values)))
+    flat = values.ravel(order="K")
+    return UP * float(np.sqrt(flat @ flat))
 
 
 def lengths(vectors: Numbers) -> Numbers:
@@ -68,6 +72,17 @@ def normalised(vectors: Numbers) -> Numbers:
     """(1a) Rows of shape (N, 3) scaled to length 1, each within 4u of the exact result."""
     result: Numbers = vectors / lengths(vectors)[:, None]
     return result
+
+
+def tree_sum(terms: Floats) -> Floats:
+    """(1f) The sum along the first axis, in which no term is rounded more than ⌈log₂ n⌉ times."""
+    while len(terms) > 1:
+        half = (len(terms) + 1) // 2
+        folded = terms[:half].copy()
+        folded[: len(terms) - half] += terms[half:]
+        terms = folded
+    total: Floats = terms[0]
+    return total
 
 
 def power(base: Numbers, exponent: float) -> Numbers:
@@ -110,3 +125,21 @@ def defect(matrix: Floats, left: Floats, right: Floats) -> float:
     It allows for one earlier rounding of each element of `right`, or of the diagonal of `matrix`.
     """
     return norm(matrix - left @ right.T) + (len(matrix) + 2) * UNIT * norm(left) * norm(right)
+
+
+def triangular_defect(matrix: Floats, shift: float, factor: Floats) -> float:
+    """(1d) An upper bound of ‖M − shift I − G Gᵀ‖₂, in a sixth of the operations of `defect`.
+
+    M is symmetric, and G is `factor` with zeros above its diagonal blocks. Of both arrays, only
+    the blocks on and below the diagonal are read.
+    """
+    n, squares = len(matrix), 0.0
+    for start in range(0, n, _COLUMNS_AT_ONCE):
+        stop = min(start + _COLUMNS_AT_ONCE, n)
+        residual = matrix[start:, start:stop].copy()
+        residual[: stop - start] -= shift * np.eye(stop - start)
+        residual -= factor[start:, :stop] @ factor[start:stop, :stop].T
+        on, below = norm(residual[: stop - start]), norm(residual[stop - start :])
+        squares += on * on + 2 * below * below
+    size = norm(factor)
+    return math.sqrt(squares) + (n + 2) * UNIT * size * size

@@ -4,9 +4,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dpotrs
 
-from catalog.arrays import Floats
-from catalog.validators.proof.arithmetic import UNIT, UP, defect, normalised, require
+from catalog.arrays import Floats, row_blocks
+from catalog.validators.proof.arithmetic import (
+    UNIT,
+    UP,
+    defect,
+    normalised,
+    require,
+    triangular_defect,
+)
 from catalog.validators.proof.pairs import Majorants, Pairs
 
 # Frames and eigenvectors must be orthonormal to SKEW. Then the norms of a vector in the three
@@ -18,6 +26,8 @@ SHIFT = 0.99
 # At most this many modes get a cubic bound of their own. Symmetry can repeat an eigenvalue five
 # times.
 SOFT_MODES = 8
+# Above this order, the smallest eigenvalue is estimated from so many Krylov vectors.
+_ALL_EIGENVALUES_UP_TO, _KRYLOV_VECTORS = 200, 16
 
 NOT_POSITIVE = "the Hessian is not provably positive: a saddle, or a degenerate or very soft point"
 
@@ -40,6 +50,10 @@ class Hessian:
         """Tᵀ v, of shape (2N,), for v of shape (N, 3)."""
         b: Floats = np.sum(self.frames * v, axis=2).ravel()
         return b
+
+    def solve(self, v: Floats) -> Floats:
+        """About T M⁻¹ Tᵀ v, for v of shape (N, 3). Refuses a saddle."""
+        return self.in_space(dpotrs(_factor(self.matrix), self.in_frames(v), lower=1)[0])
 
     def tilt(self, offset: float) -> float:
         """(5c) ω, for configurations within ζ = `offset` of the points."""
@@ -95,21 +109,25 @@ def hessian(bounds: Majorants) -> Hessian:
     skew = UP * math.sqrt(np.sum(gram * gram, axis=(1, 2)).max()) + 10 * UNIT
     rotations = np.cross(x, frames).reshape(-1, 3)
     matrix = _form(bounds.pairs, frames)
-    matrix += (bounds.stiffness / len(x) * rotations) @ rotations.T
+    for rows in row_blocks(len(matrix)):
+        matrix[rows] += (bounds.stiffness / len(x) * rotations[rows]) @ rotations.T
     return Hessian(bounds, frames, skew, matrix)
 
 
-def by_cholesky(form: Hessian) -> Spectrum:
-    """(6a) with V = I, from a Cholesky factor of M − λ I whose residual is checked."""
-    shift = SHIFT * float(np.linalg.eigvalsh(form.matrix)[0])
+def by_cholesky(form: Hessian, softest: float | None = None) -> Spectrum:
+    """(6a) with V = I, from a Cholesky factor of M − λ I whose residual is checked.
+
+    `softest` is a guess at the smallest eigenvalue. A wrong one can only lose the proof.
+    """
+    shift = SHIFT * (_softest(form.matrix) if softest is None else softest)
     require(shift > 0, NOT_POSITIVE)
-    shifted = form.matrix - shift * np.eye(len(form.matrix))
-    factor = np.linalg.cholesky(shifted).astype(np.float64, copy=False)
-    return Spectrum(form, np.array([shift]), defect(shifted, factor, factor), 0.0, np.empty(0))
+    residual = triangular_defect(form.matrix, shift, _factor(form.matrix, shift))
+    return Spectrum(form, np.array([shift]), residual, 0.0, np.empty(0))
 
 
-def by_modes(form: Hessian, values: Floats, vectors: Floats) -> Spectrum:
-    """(6a) from approximate eigenvalues (2N,) and eigenvectors (2N, 2N), which are checked."""
+def by_modes(form: Hessian) -> Spectrum:
+    """(6a) from approximate eigenvalues and eigenvectors, which are checked."""
+    values, vectors = np.linalg.eigh(form.matrix)
     require(np.all(values[:-1] <= values[1:]), "the eigenvalues are out of order")
     lowest = values[: SOFT_MODES + 1]
     modes = [form.in_space(vectors[:, k]) for k in range(len(lowest) - 1)]
@@ -122,18 +140,47 @@ def by_modes(form: Hessian, values: Floats, vectors: Floats) -> Spectrum:
     )
 
 
+def _factor(matrix: Floats, shift: float = 0.0) -> Floats:
+    """About the lower triangular G with G Gᵀ = matrix − shift I."""
+    shifted = np.array(matrix.T, order="F")
+    np.fill_diagonal(shifted, matrix.diagonal() - shift)
+    factor, failed = dpotrf(shifted, lower=1, overwrite_a=1)
+    require(not failed, NOT_POSITIVE)
+    return np.asarray(factor, dtype=np.float64)
+
+
+def _softest(matrix: Floats) -> float:
+    """An estimate of the smallest eigenvalue: for a large matrix, by Lanczos on its inverse."""
+    if len(matrix) <= _ALL_EIGENVALUES_UP_TO:
+        return float(np.linalg.eigvalsh(matrix)[0])
+    factor = _factor(matrix)
+    basis, images = np.zeros((2, _KRYLOV_VECTORS, len(matrix)))
+    vector = np.random.default_rng(0).normal(size=len(matrix))
+    for k in range(_KRYLOV_VECTORS):
+        for _ in range(2):  # once leaves too much of the earlier vectors
+            vector = vector - (basis @ vector) @ basis
+        basis[k] = vector / np.linalg.norm(vector)
+        vector = images[k] = dpotrs(factor, basis[k], lower=1)[0]
+    return 1 / float(np.linalg.eigvalsh(basis @ images.T)[-1])
+
+
 def _form(pairs: Pairs, frames: Floats) -> Floats:
     """The matrix (2N, 2N) of β ↦ Q(T β). Row α N + i belongs to frame vector α of point i."""
     n = len(pairs.points)
-    a, b = pairs.square(pairs.a), pairs.square(pairs.b)
+    a, b = pairs.a_square, pairs.square(pairs.b)
     columns = np.ascontiguousarray(pairs.points.T)
-    along = np.einsum("aik,kij->aij", frames, columns[:, :, None] - columns[:, None, :])  # t_iα · d
+    frame_columns = np.ascontiguousarray(frames.transpose(0, 2, 1))
     curvature = pairs.row_sums(pairs.a * (1 - pairs.r * pairs.r / 2))
     matrix = np.empty((2, n, 2, n))
-    for row, column in np.ndindex(2, 2):
-        weighted = b * along[row]
-        block = weighted * along[column].T - a * (frames[row] @ frames[column].T)
-        diagonal = np.sum(weighted * along[column], axis=1)
-        np.fill_diagonal(block, diagonal + curvature if row == column else diagonal)
-        matrix[row, :, column, :] = block
+    for rows in row_blocks(n):
+        d = columns[:, rows, None] - columns[:, None, :]
+        own = np.einsum("aik,kij->aij", frames[:, rows], d)  # t_iα · d
+        other = np.einsum("akj,kij->aij", frame_columns, d)  # t_jα · d
+        against = -b[rows] * own
+        for row, column in np.ndindex(2, 2):
+            block = against[row] * other[column]
+            block -= a[rows] * (frames[row, rows] @ frame_columns[column])
+            diagonal = -np.einsum("ij,ij->i", against[row], own[column])
+            np.fill_diagonal(block[:, rows], diagonal + (row == column) * curvature[rows])
+            matrix[row, rows, column] = block
     return matrix.reshape(2 * n, 2 * n)

@@ -7,8 +7,9 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
-from catalog.arrays import Floats, Integers
+from catalog.arrays import Floats, Integers, row_blocks
 from catalog.potentials import Potential
 from catalog.validators.proof.arithmetic import (
     PRECISE_UNIT,
@@ -22,6 +23,7 @@ from catalog.validators.proof.arithmetic import (
     power,
     power_roundings,
     require,
+    tree_sum,
 )
 
 # Within these limits, second-order rounding errors and underflow are negligible, and the terms
@@ -109,10 +111,12 @@ class Pairs:
 
     def square(self, values: Floats) -> Floats:
         """One value a pair, as a symmetric (N, N) matrix with a zero diagonal."""
-        i, j = self.indices
-        matrix = np.zeros((len(self.points),) * 2)
-        matrix[i, j] = matrix[j, i] = values
+        matrix: Floats = squareform(values, checks=False)
         return matrix
+
+    @cached_property
+    def a_square(self) -> Floats:
+        return self.square(self.a)
 
     def row_sums(self, values: Floats) -> Floats:
         """Σ_j of one value a pair, for each i."""
@@ -183,19 +187,38 @@ def gradient(pairs: Pairs, bounds: Majorants) -> tuple[Floats, float]:
 
     `pairs` holds the centre in doubles or in Decimals.
     """
-    ambient = np.zeros_like(pairs.points)  # Σ_j a d
+    n = len(pairs.points)
+    ambient, depth = (
+        (_running_forces(pairs), n) if pairs.precise else (_forces(pairs), (n - 1).bit_length())
+    )
+    torque = doubles(np.cross(pairs.points, ambient))
+    u, r = pairs.unit, bounds.pairs.r
+    rounding = (pairs.error + (depth + 9) * u) * bounds.w / r
+    off_centre = 8 * u * (pairs.exponent + 1) * bounds.w / (r * r)
+    bound = norm(torque) + norm(pairs.row_sums(rounding + off_centre))
+    return np.cross(torque, bounds.pairs.points), bound
+
+
+def _forces(pairs: Pairs) -> Floats:
+    """Σ_j a d for each i, of shape (N, 3), summed as a tree."""
+    x, forces = pairs.points, np.empty_like(pairs.points)
+    for rows in row_blocks(len(x)):
+        weights = pairs.a_square[rows].T
+        for axis, column in enumerate(x.T):
+            forces[rows, axis] = tree_sum((column[rows] - column[:, None]) * weights)
+    return forces
+
+
+def _running_forces(pairs: Pairs) -> Numbers:
+    """The same in Decimals, which have digits to spare but are slow: each pair is formed once."""
+    forces = np.zeros_like(pairs.points)
     for part in pairs.parts():
         i, j = part.indices
         for axis in range(3):
             term = part.a * part.d[:, axis]
-            np.add.at(ambient[:, axis], i, term)
-            np.subtract.at(ambient[:, axis], j, term)
-    torque = doubles(np.cross(pairs.points, ambient))
-    u, r = pairs.unit, bounds.pairs.r
-    rounding = (pairs.error + (len(torque) + 9) * u) * bounds.w / r
-    off_centre = 8 * u * (pairs.exponent + 1) * bounds.w / (r * r)
-    bound = norm(torque) + norm(pairs.row_sums(rounding + off_centre))
-    return np.cross(torque, bounds.pairs.points), bound
+            np.add.at(forces[:, axis], i, term)
+            np.subtract.at(forces[:, axis], j, term)
+    return forces
 
 
 @lru_cache(maxsize=2)

@@ -4,7 +4,7 @@ import decimal
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -72,6 +72,10 @@ class Centre:
     gradient: float  # (3b) g
     spectrum: Spectrum
 
+    def sharpened(self) -> "Centre":
+        """With the bounds from eigenpairs, which are slow but isolate a soft minimum further."""
+        return replace(self, spectrum=by_modes(self.spectrum.hessian))
+
 
 @dataclass(frozen=True)
 class Enclosure:
@@ -85,12 +89,18 @@ class Enclosure:
     energy_error: float
 
 
-def prove(potential: Potential, points: ArrayLike, radius: float | None = None) -> Proof | Refusal:
+def prove(
+    potential: Potential,
+    points: ArrayLike,
+    radius: float | None = None,
+    *,
+    softest: float | None = None,
+) -> Proof | Refusal:
     """Prove that `points`, of shape (N, 3), lie near an isolated strict local minimum.
 
     With `radius`, prove exactly that claim and give the tight energy interval. Without it,
     choose a radius of 1e-6 or less, and pad the interval so that it contains the tight one of
-    any later check.
+    any later check. A guess at the smallest eigenvalue, `softest`, saves time and is not trusted.
     """
     try:
         with np.errstate(all="ignore"), decimal.localcontext(PRECISE):
@@ -98,18 +108,20 @@ def prove(potential: Potential, points: ArrayLike, radius: float | None = None) 
                 radius is None or (isinstance(radius, Real) and 0 < radius < 1),
                 "the radius is not a number between 0 and 1",
             )
-            return _prove(potential, _checked(points), None if radius is None else float(radius))
+            return _prove(
+                potential, _checked(points), None if radius is None else float(radius), softest
+            )
     except UnprovedError as failure:
         return Refusal(str(failure))
     except np.linalg.LinAlgError:
         return Refusal(NOT_POSITIVE)
 
 
-def first_centre(potential: Potential, stored: Floats) -> Centre:
+def first_centre(potential: Potential, stored: Floats, softest: float | None = None) -> Centre:
     """(9a) The stored points themselves, in doubles."""
     pairs = Pairs(potential, normalised(stored))
     bounds = majorants(pairs)
-    return Centre(stored, gradient(pairs, bounds)[1], by_cholesky(hessian(bounds)))
+    return Centre(stored, gradient(pairs, bounds)[1], by_cholesky(hessian(bounds), softest))
 
 
 def refined_centres(potential: Potential, stored: Floats) -> Iterator[Centre]:
@@ -119,15 +131,13 @@ def refined_centres(potential: Potential, stored: Floats) -> Iterator[Centre]:
     for steps in range(NEWTON_STEPS + 1):
         bounds = majorants(pairs)
         form = hessian(bounds)
-        values, vectors = np.linalg.eigh(form.matrix)
-        spectrum = by_modes(form, values, vectors)
-        spectrum.floors(0.0)  # refuses a saddle before the slow gradient
         if steps == 0:
             slope, _ = gradient(pairs, bounds)
         else:
+            spectrum = by_cholesky(form)  # refuses a saddle before the slow gradient
             slope, bound = gradient(Pairs(potential, normalised(points)), bounds)
             yield Centre(points, bound, spectrum)
-        step = form.in_space(vectors @ (form.in_frames(slope) @ vectors / values))
+        step = form.solve(slope)
         require(norm(step) <= bounds.room, "the points are not near a critical point")
         points = normalised(points) - exact_decimals(step)
         pairs = Pairs(potential, doubles(normalised(points)))
@@ -157,14 +167,20 @@ def enclose(centre: Centre, stored: Floats) -> Enclosure:
     )
 
 
-def _prove(potential: Potential, stored: Floats, radius: float | None) -> Proof:
+def _prove(
+    potential: Potential, stored: Floats, radius: float | None, softest: float | None
+) -> Proof:
     with suppress(UnprovedError, np.linalg.LinAlgError):
-        return _conclude(enclose(first_centre(potential, stored), stored), len(stored), radius)
+        return _conclude(
+            enclose(first_centre(potential, stored, softest), stored), len(stored), radius
+        )
     reason = ""
     for centre in refined_centres(potential, stored):
+        with suppress(UnprovedError):
+            return _conclude(enclose(centre, stored), len(stored), radius)
         found = None
         try:
-            found = enclose(centre, stored)
+            found = enclose(centre.sharpened(), stored)
             return _conclude(found, len(stored), radius)
         except UnprovedError as failure:
             reason = str(failure)
