@@ -10,11 +10,12 @@ import typer
 
 from catalog.cli import analysis, atlas, build, export, intake, mfpt, plot, query, validate
 from catalog.cli.common import INTERRUPTED, notice
+from catalog.cli.parsing import use_our_parsing
 from catalog.errors import CatalogError, CatalogWarning, NotFoundError
 from catalog.version import __version__
 
 app = typer.Typer(
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -33,6 +34,7 @@ app.add_typer(mfpt.app, name="mfpt")
 app.command("plot")(plot.plot)
 app.command("atlas")(atlas.atlas)
 app.command("cite")(export.cite)
+use_our_parsing(app)
 
 
 def _print_version(asked: bool) -> None:

@@ -24,6 +24,11 @@ def partial_optima(
     from catalog.analysis import shared
 
     frame = shared.partial_optima(Store.open(db), potential, n, tolerance)
+    if form is Format.table:
+        # A line for each potential, since five ids do not fit side by side.
+        lines = frame.explode(["potentials", "ids"]).astype(object)
+        lines.loc[lines.index.duplicated(), ["N", "distance"]] = None
+        frame = lines.rename(columns={"potentials": "potential", "ids": "id"})
     print_frame(frame, form)
     if frame.empty:
         raise NotFoundError("these potentials share no minimum at these sizes")

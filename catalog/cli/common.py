@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
+from catalog.potentials import POTENTIALS
 from catalog.text import spreadsheet_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
+WIDTH = 80  # the columns of a terminal
 
 
 class Format(StrEnum):
@@ -28,25 +30,52 @@ class Format(StrEnum):
     json = "json"
 
 
+def _complete_potential(incomplete: str) -> list[str]:
+    return [name for name in POTENTIALS if name.startswith(incomplete)]
+
+
+def _potential_option(more: str = "") -> Any:
+    return typer.Option(
+        "--potential",
+        metavar="NAME",
+        help=f"{', '.join(POTENTIALS)} or riesz:S.{more}",
+        autocompletion=_complete_potential,
+    )
+
+
 Database = Annotated[
-    Path | None, typer.Option("--db", help="A catalog file. Without it, the shipped catalog.")
+    Path | None,
+    typer.Option("--db", metavar="FILE", help="A catalog file. Without it, the shipped catalog."),
 ]
-_POTENTIAL_NAMES = "ne, nc, coulomb, log, inverse_square or riesz:S."
-_POTENTIALS = typer.Option("--potential", help=f"{_POTENTIAL_NAMES} Repeatable.")
-OnePotential = Annotated[str | None, typer.Option("--potential", help=_POTENTIAL_NAMES)]
-Potentials = Annotated[list[str] | None, _POTENTIALS]
-RequiredPotentials = Annotated[list[str], _POTENTIALS]
-_SIZE_FLAGS = ("--n", "-n", "--N")
-_SIZES = typer.Option(*_SIZE_FLAGS, help="Sizes, such as 4-65,72.")
-OneSize = Annotated[int | None, typer.Option(*_SIZE_FLAGS, help="The number of particles.")]
-SizeRange = Annotated[str | None, _SIZES]
-RequiredSizes = Annotated[str, _SIZES]
-WrittenDatabase = Annotated[Path, typer.Option("--db", help="The catalog to add to, or to create.")]
+WrittenDatabase = Annotated[
+    Path, typer.Option("--db", metavar="FILE", help="The catalog to add to, or to create.")
+]
+OnePotential = Annotated[str | None, _potential_option()]
+Potentials = Annotated[list[str] | None, _potential_option(" Repeatable.")]
+RequiredPotentials = Annotated[list[str], _potential_option(" Repeatable.")]
+SIZE_FLAGS = ("--n", "-n", "--N")
+_SIZES = typer.Option(*SIZE_FLAGS, metavar="SIZES", help="Sizes, such as 4-65,72. Repeatable.")
+OneSize = Annotated[int | None, typer.Option(*SIZE_FLAGS, help="The number of particles.")]
+SizeRange = Annotated[list[str] | None, _SIZES]
+RequiredSizes = Annotated[list[str], _SIZES]
 Rank = Annotated[int | None, typer.Option("--rank", help="The place by energy: 1 is the lowest.")]
-Identifier = Annotated[str | None, typer.Option("--id", help="The id of a minimum.")]
+Ranks = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--rank",
+        metavar="RANKS",
+        help="Places by energy, such as 1 (the lowest) or 1-3. Repeatable.",
+    ),
+]
+PointGroups = Annotated[
+    list[str] | None,
+    typer.Option("--point-group", metavar="GROUP", help="Such as Ih or D3. Repeatable."),
+]
+Identifier = Annotated[str | None, typer.Option("--id", help="The id of an entry.")]
 Workers = Annotated[int | None, typer.Option("--workers", help="Cores to use. Default: all.")]
 OutputFormat = Annotated[
-    Format, typer.Option("--format", case_sensitive=False, help="Output form.")
+    Format,
+    typer.Option("--format", metavar="|".join(Format), case_sensitive=False, help="Output form."),
 ]
 
 
@@ -99,9 +128,12 @@ def _print_rows(names: Sequence[str], rows: Sequence[Sequence[Any]], form: Forma
         cells = [[_readable(value) for value in row] for row in [names, *rows]]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         text = [any(isinstance(row[k], str | list) for row in rows) for k in range(len(names))]
+        # Columns move closer together if that keeps the lines from wrapping.
+        gaps = len(widths) - 1
+        gap = " " if sum(widths) + gaps <= WIDTH < sum(widths) + 2 * gaps else "  "
         for line in cells:
             columns = zip(line, widths, text, strict=True)
-            print("  ".join(c.ljust(w) if left else c.rjust(w) for c, w, left in columns).rstrip())
+            print(gap.join(c.ljust(w) if left else c.rjust(w) for c, w, left in columns).rstrip())
 
 
 def _csv_cell(value: Any) -> Any:

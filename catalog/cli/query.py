@@ -1,40 +1,40 @@
 """The commands that look things up."""
 
 import signal
+import textwrap
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import catalog
 from catalog.cli import common
 from catalog.cli.common import Format, print_frame, print_record
+from catalog.entry import Minimum
+from catalog.storage.matches import status_in_words
+from catalog.storage.schema import COORDINATIONS
 
-_LISTED = [
-    "id",
-    "potential",
-    "N",
-    "rank",
-    "energy",
-    "point_group",
-    "c5",
-    "c6",
-    "c7",
-    "min_hessian_eigenvalue",
-]
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def get(
     potential: common.OnePotential = None,
-    n: common.OneSize = None,
-    rank: common.Rank = None,
+    # The numbers stay text, so that they are read just as in Python.
+    n: Annotated[
+        str | None, typer.Option(*common.SIZE_FLAGS, help="The number of particles.")
+    ] = None,
+    rank: Annotated[str | None, typer.Option(help="The place by energy: 1 is the lowest.")] = None,
+    point_group: common.PointGroups = None,
     id: common.Identifier = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
 ) -> None:
-    """Print one minimum with its coordinates: the lowest, unless a rank or an id is given."""
-    record = asdict(catalog.Catalog(db).get(potential, n, rank, id=id))
-    del record["morse_index"]
+    """Print one minimum with its coordinates: the lowest that matches, or the one of an id."""
+    entry = catalog.Catalog(db).get(potential, n, rank, id=id, point_group=point_group)
+    record = asdict(entry)
+    if isinstance(entry, Minimum):
+        del record["morse_index"]
     if form is not Format.table:
         print_record(record, form)
         return
@@ -48,14 +48,33 @@ def get(
 def list_minima(
     potential: common.Potentials = None,
     n: common.SizeRange = None,
+    rank: common.Ranks = None,
+    point_group: common.PointGroups = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
 ) -> None:
-    """List minima. CSV and JSON have every column but the coordinates."""
-    frame = catalog.Catalog(db).minima(potential, n)
-    print_frame(frame[_LISTED] if form is Format.table else frame, form)
+    """List minima.
+
+    An id starts with the potential. The column c5 counts the particles with five neighbours, and
+    so on. CSV and JSON have every column but the coordinates.
+    """
+    frame = catalog.Catalog(db).minima(potential, n, rank, point_group)
+    print_frame(_listing(frame) if form is Format.table else frame, form)
     if frame.empty:
-        raise catalog.NotFoundError("no minimum matches")
+        raise catalog.NotFoundError("no minimum matches: the catalog holds none there")
+
+
+def _listing(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """The columns that fit a terminal, with a count for each coordination that occurs."""
+    counts = {c: frame[f"c{c}"] for c in COORDINATIONS}
+    high = frame["high_coordinations"].explode().dropna()
+    for c in sorted(set(high)):
+        counts[c] = high.eq(c).groupby(level=0).sum().reindex(frame.index, fill_value=0)
+    table = frame[["id", "N", "rank", "energy"]].assign(group=frame["point_group"])
+    # An imported entry keeps its id, which need not name the potential.
+    if any(not str(id).startswith(f"{name}-") for id, name in frame[["id", "potential"]].values):
+        table.insert(1, "potential", frame["potential"])
+    return table.assign(**{f"c{c}": column for c, column in counts.items() if column.any()})
 
 
 def sql(
@@ -81,8 +100,13 @@ def status(
         print_frame(frame, form)
         return
     frame["estimated_unseen"] = frame["estimated_unseen"].round().astype("Int64")
-    print_frame(frame, form)
+    frame["status"] = frame["status"].map(status_in_words)
+    print_frame(frame.rename(columns={"minima": "found", "estimated_unseen": "unseen"}), form)
     common.notice(
-        "Sizes not listed were not searched. estimated_unseen is Chao's estimate from the minima "
-        "sighted once and twice. It is rough, and 0 does not prove that none is missing."
+        textwrap.fill(
+            "No list is known to be complete, and sizes not listed were not searched. unseen is "
+            "Chao's estimate from the minima sighted once and twice. It is rough, and 0 does not "
+            "prove that none is missing.",
+            common.WIDTH,
+        )
     )

@@ -10,7 +10,7 @@ from catalog.errors import NotFoundError
 from catalog.storage.connection import Connection
 from catalog.storage.filters import Filters
 from catalog.storage.recent import Place
-from catalog.storage.schema import ENTRY_TABLES
+from catalog.storage.schema import ALL_MINIMA, ENTRY_TABLES
 
 # Sizes that a message names as the other places of a point group: the nearest ones.
 _SIZES_NAMED = 8
@@ -49,6 +49,11 @@ def _like(connection: Connection, key: str) -> str:
     return f"the most similar id is {nearest[0][0]!r}" if nearest else "it is empty"
 
 
+def status_in_words(status: str) -> str:
+    """A search status to show beside a count, where "all minima" would read as what was found."""
+    return "more may exist" if status == ALL_MINIMA else status
+
+
 def explain_no_match(connection: Connection, name: str, filters: Filters) -> str:
     """Why the filters select no minimum of the catalog `name`, in terms of what it does hold."""
 
@@ -63,7 +68,7 @@ def explain_no_match(connection: Connection, name: str, filters: Filters) -> str
     if filters.ranks and count > 1:
         text += f", with ranks up to {highest}"
     if len(statuses := select("status", "coverage", levels)) == 1:
-        text += f" (search status: {statuses[0][0]})"
+        text += f" (search status: {status_in_words(statuses[0][0])})"
     if filters.point_groups:
         if groups := select("DISTINCT point_group", "minima", replace(filters, point_groups=None)):
             those = "those of that rank have" if filters.ranks else "they have"

@@ -62,7 +62,7 @@ def test_text_that_looks_like_a_formula_is_defused_in_csv(cli):
         ("get --potential ne --n 12 --rank 0", 2, "rank must be at least 1"),
         ("get --potential ne", 2, "give a potential and a size"),
         ("get --potential ne --n 12 --rank 2", 1, "no minimum of rank 2"),
-        ("get --potential ne --n 300", 1, "build --db mine.duckdb --potential ne --n 300"),
+        ("get --potential ne --n 4321", 1, "build --db mine.duckdb --potential ne --n 4321"),
     ],
 )
 def test_a_mistake_gets_one_message_and_changes_nothing(cli, mistakes, arguments, status, message):
