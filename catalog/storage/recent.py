@@ -90,6 +90,11 @@ def recent_entries(path: Path) -> Recent:
     return _recent_entries(path, tuple(states))
 
 
+def forget() -> None:
+    """Drop all that is kept, so that a measurement starts as a new process would."""
+    _recent_entries.cache_clear()
+
+
 def _within_a_tick(changed: int) -> bool:
     tick = _FINE_TICK_NS if changed % _SECOND_NS else _COARSE_TICK_NS
     return abs(time.time_ns() - changed) < tick

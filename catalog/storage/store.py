@@ -273,34 +273,47 @@ def _fetch_near(
     A query costs as much as a hundred more rows do. So a caller who returns to a size is taken to
     be in a loop, and the ranks around are read too, and remembered for the calls to come.
     """
-    condition, parameters = f"{column} = ?", [value]
+    level, names = "potential = ? AND N = ?", [place.potential, place.N]
     if recent.revisits(place) and place.rank:
         count = max(1, _CHUNK_POINTS // place.N)
         first = place.rank - (place.rank - 1) % count
-        condition, parameters = "rank >= ? AND rank - ? < ?", [first, first, count]
-    entries = _fetch(
-        connection,
-        place.table,
-        f"potential = ? AND N = ? AND {condition}",
-        [place.potential, place.N, *parameters],
-    )
+        ranks = f"{level} AND rank >= ? AND rank - ? < ?"
+        entries = _fetch(connection, place.table, ranks, [*names, first, first, count])
+    else:
+        one = f"{level} AND {column} = ?"
+        entries = _fetch(connection, place.table, one, [*names, value], many=False)
     recent.add(entries)
     return [own_copy(entry) for entry in entries if getattr(entry, column) == value]
 
 
 def _fetch(
-    connection: Connection, table: str, condition: str, parameters: Sequence[Any]
+    connection: Connection,
+    table: str,
+    condition: str,
+    parameters: Sequence[Any],
+    *,
+    many: bool = True,
 ) -> list[Entry]:
-    columns = connection.execute(
+    result = connection.execute(
         f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {table} "
         f"WHERE {condition} ORDER BY potential, N, rank",
         parameters,
-    ).fetchnumpy()
-    values = {name: np.ma.asarray(column).tolist() for name, column in columns.items()}
-    values["high_coordinations"] = [
-        [] if v is None else v.tolist() for v in values["high_coordinations"]
+    )
+    names = [column[0] for column in result.description]
+    # Arrays are quicker for many rows, but loading NumPy's masks is a tenth of a first lookup.
+    rows = _rows_by_arrays(result) if many else result.fetchall()
+    entries = []
+    for row in rows:
+        values = dict(zip(names, row, strict=True))
+        high = values["high_coordinations"]
+        values["high_coordinations"] = [] if high is None else np.asanyarray(high).tolist()
+        entries.append(from_row(table, values))
+    return entries
+
+
+def _rows_by_arrays(result: Connection) -> list[tuple[Any, ...]]:
+    columns = {name: np.ma.asarray(each).tolist() for name, each in result.fetchnumpy().items()}
+    columns["coordinates"] = [
+        None if each is None else np.ma.filled(each, np.nan) for each in columns["coordinates"]
     ]
-    return [
-        from_row(table, dict(zip(values, row, strict=True)))
-        for row in zip(*values.values(), strict=True)
-    ]
+    return list(zip(*columns.values(), strict=True))
