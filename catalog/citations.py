@@ -8,9 +8,11 @@ _SOURCES: list[tuple[str, str, dict[str, str]]] = [
         "misc",
         "sphere-minima",
         {
-            "key": "sphere-minima",
+            # The braces keep BibTeX from taking the last word for a surname.
+            "author": "{The sphere-minima developers}",
             "title": "sphere-minima: a catalog of the local energy minima of {$N$} particles "
             "on a sphere",
+            "year": "2026",
             "note": f"Version {__version__}",
         },
     ),
