@@ -5,14 +5,15 @@ h(r) = p r^−s + a ln r + b ln(2 + r). No array is larger than the Hessian, (2N
 The validators judge by these formulas, so the builders' kernels share no code with them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import cdist
 
-from catalog.arrays import Floats
+from catalog.arrays import Floats, row_blocks
 from catalog.potentials import Potential
 
 
@@ -28,6 +29,14 @@ def pair_curvature(potential: Potential, r: Floats) -> Floats:
     p, s, a, b = potential.power, potential.exponent, potential.log, potential.shifted_log
     curvature: Floats = (p * s * (s + 1) * r**-s - a) / r**2 - b / (2 + r) ** 2
     return curvature
+
+
+def distance_blocks(points: Floats) -> Iterator[tuple[slice, Floats]]:
+    """The matrix r_ij, some rows at a time. r_ii is infinite, where all derivatives vanish."""
+    for rows in row_blocks(len(points)):
+        r = cdist(points[rows], points)
+        np.fill_diagonal(r[:, rows], np.inf)
+        yield rows, r
 
 
 def tangent_frames(points: Floats) -> Floats:
@@ -49,19 +58,19 @@ def hessian(potential: Potential, points: Floats, frames: Floats) -> Floats:
     where the last sum is the sphere's curvature term.
     """
     size = len(points)
-    r = pdist(points)
-    first = -pair_slope(potential, r) / r
-    A, B = squareform(first), squareform((pair_curvature(potential, r) + first) / r**2)
-    towards = frames @ points.T  # towards[a, i, j] = u_iᵃ · x_j
-    curvature_term = ((A @ points) * points).sum(axis=1)
-
     H = np.empty((2, size, 2, size))
-    for a, b in ((0, 0), (0, 1), (1, 1)):
-        weighted = B * towards[a]
-        block = A * (frames[a] @ frames[b].T) + weighted * towards[b].T
-        np.fill_diagonal(block, (weighted * towards[b]).sum(axis=1) - (a == b) * curvature_term)
-        H[a, :, b, :] = block
-    H[1, :, 0, :] = H[0, :, 1, :].T
+    for rows, r in distance_blocks(points):
+        A = -pair_slope(potential, r) / r
+        B = (pair_curvature(potential, r) + A) / r**2
+        towards = frames[:, rows] @ points.T  # towards[a, i, j] = u_iᵃ · x_j
+        back = points[rows] @ frames.transpose(0, 2, 1)  # back[b, i, j] = u_jᵇ · x_i
+        weighted = B * towards
+        curvature_term = ((A @ points) * points[rows]).sum(axis=1)
+        for a, b in np.ndindex(2, 2):
+            block = A * (frames[a, rows] @ frames[b].T) + weighted[a] * back[b]
+            diagonal = (weighted[a] * towards[b]).sum(axis=1) - (a == b) * curvature_term
+            np.fill_diagonal(block[:, rows], diagonal)
+            H[a, rows, b] = block
     return H.reshape(2 * size, 2 * size)
 
 

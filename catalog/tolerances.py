@@ -14,8 +14,13 @@ GRADIENT = 1e-9
 # kept between these two multiples of the stiffness.
 GRADIENT_FLOOR, GRADIENT_CEILING = 5e-15, 1e-10
 # Eigenvalues are computed to about 1e-15 of the largest. Below this share of it, one counts as
-# zero and higher-order terms decide.
+# zero, and only a proof can show the point to be a minimum.
 ZERO_EIGENVALUE = 1e-11
+# An eigenvalue's sign counts if it is this many times its change over Newton's steps. At a factor
+# of 2, a minimum and a saddle merge and vanish.
+SIGN_MARGIN = 4
+# The rounding of a computed force, relative to the largest sum over j of |h''(r_ij)|.
+FORCE_ROUNDING = 2.2e-16
 # A stored eigenvalue and a recomputed one agree to this share of the largest.
 EIGENVALUE = 1e-10
 # A small gradient alone does not place a point in a flat valley: its Newton step must be short too.
@@ -30,9 +35,6 @@ SYMMETRY = 1e-6
 COPLANAR = 1e-7
 # Published energies have seven decimals, rounded or truncated.
 PUBLISHED_ENERGY = 1e-7
-# A quartic counts as positive above this share of its natural size, which is the largest
-# eigenvalue over the squared length on which the forces change. Its rounding is near 1e-13.
-POSITIVE_QUARTIC = 1e-8
 # The largest radius that the prover chooses by itself: it keeps distinct minima apart.
 PROOF_RADIUS = 1e-6
 # Minima of two potentials are one shape if their sorted distances differ by this in the 2-norm.

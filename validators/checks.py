@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from catalog.errors import CatalogError
 from catalog.geometry.shape import Shape, describe
 from catalog.geometry.symmetry import group_order
 from catalog.potentials import Potential, parse_potential
-from catalog.validators import degenerate, derivatives, spectrum
+from catalog.validators import derivatives, signs, spectrum
+from catalog.validators.proof import Refusal, prove
 from catalog.validators.report import Failure
 from catalog.validators.values import coordinate_faults, field_faults, length_faults
 
@@ -28,11 +30,29 @@ class Evidence:
     energy_rounding: float
     gradient_norm: float
     gradient_limit: float
+    spring: float  # the largest Σ_j |h″(r_ij)|
     gradient: Floats
     hessian: Floats
     eigenvalues: Floats  # ascending; only the smallest, if the entry's claim of it is confirmed
     signs: Floats  # of the eigenvalues, with 0 for those that count as zero
     shape: Shape
+
+    @property
+    def softest(self) -> float:
+        """The least size of an eigenvalue that is not zero."""
+        return float(np.abs(self.eigenvalues[self.signs != 0]).min(initial=math.inf))
+
+    def step_is_within(self, limit: float) -> bool:
+        """Whether the Newton step is no longer than `limit`. A bound of it mostly settles that."""
+        return self.gradient_norm <= limit * self.softest or self.newton_step <= limit
+
+    @cached_property
+    def newton_step(self) -> float:
+        """|H⁺g|, over the modes whose eigenvalue is not zero."""
+        if (regular := self.signs != 0).all():
+            return float(np.linalg.norm(np.linalg.solve(self.hessian, self.gradient)))
+        modes = np.linalg.eigh(self.hessian).eigenvectors[:, regular]
+        return float(np.linalg.norm(self.gradient @ modes / self.eigenvalues[regular]))
 
 
 def check_entry(entry: Entry) -> list[Failure]:
@@ -58,7 +78,8 @@ def check_entry(entry: Entry) -> list[Failure]:
 
 def _gather(entry: Entry) -> Evidence:
     potential, points = parse_potential(entry.potential), entry.coordinates
-    stiffness = derivatives.stiffness(potential, points)
+    springs = derivatives.springs(potential, points)
+    stiffness = derivatives.norm(springs)
     if not 0 < stiffness < math.inf:
         raise FloatingPointError("the forces are beyond the range of double precision")
     basis = derivatives.ReducedBasis.at(points)
@@ -73,10 +94,11 @@ def _gather(entry: Entry) -> Evidence:
         energy_rounding=tolerances.ENERGY * derivatives.energy_scale(potential, points),
         gradient_norm=derivatives.norm(gradient),
         gradient_limit=tolerances.gradient_limit(stiffness),
+        spring=float(springs.max()),
         gradient=basis.components(gradient),
         hessian=hessian,
         eigenvalues=eigenvalues,
-        signs=degenerate.eigenvalue_signs(eigenvalues),
+        signs=signs.eigenvalue_signs(eigenvalues),
         shape=describe(points),
     )
 
@@ -118,29 +140,37 @@ def _hessian(entry: Entry, found: Evidence) -> Iterator[str]:
         f"(smallest {found.eigenvalues[0]:.3e}, largest {found.eigenvalues[-1]:.3e})"
     )
     saddle = isinstance(entry, Saddle)
-    if saddle != (negative > 0):
+    if saddle and zero and not negative:
+        yield f"undecided: {summary}"
+    elif saddle != (negative > 0):
         yield f"not a {'saddle' if saddle else 'minimum'}: {summary}"
     elif entry.morse_index != negative:
         yield f"stored morse_index {entry.morse_index}, but {summary}"
     elif entry.degenerate != (zero > 0):
         yield f"stored degenerate = {entry.degenerate}, but {summary}"
-    elif zero and not saddle and (reason := degenerate.objection(found.potential, found.points)):
-        yield f"not shown to be a minimum: {summary}, and {reason}"
+    elif reason := _flat_doubt(found) if zero and not saddle else _sign_doubt(found):
+        yield f"undecided: {summary}, and {reason}"
+
+
+def _flat_doubt(found: Evidence) -> str | None:
+    """No rounded number tells zero from slightly negative, so only a proof will do."""
+    proof = prove(found.potential, found.points)
+    if isinstance(proof, Refusal) or proof.radius > tolerances.NEWTON_STEP:
+        return "no proof places a minimum at these points"
+    return None
+
+
+def _sign_doubt(found: Evidence) -> str | None:
+    safe = signs.safe_step(found.potential, found.softest, found.spring, found.shape.min_distance)
+    # Points that are far from critical fail a check of their own.
+    if found.gradient_norm > found.gradient_limit or found.step_is_within(safe):
+        return None
+    return signs.doubt(found.potential, found.points, found.spring)
 
 
 def _newton_step(entry: Entry, found: Evidence) -> Iterator[str]:
-    """|H⁺g| ≤ NEWTON_STEP, over the modes whose eigenvalue is not zero."""
-    regular = found.signs != 0
-    softest = np.abs(found.eigenvalues[regular]).min(initial=math.inf)
-    if found.gradient_norm <= tolerances.NEWTON_STEP * softest:
-        return
-    if regular.all():
-        step = np.linalg.solve(found.hessian, found.gradient)
-    else:
-        modes = np.linalg.eigh(found.hessian).eigenvectors[:, regular]
-        step = found.gradient @ modes / found.eigenvalues[regular]
-    if not (length := np.linalg.norm(step)) <= tolerances.NEWTON_STEP:
-        yield f"the Newton step is {length:.3e}, above the limit of {tolerances.NEWTON_STEP:g}"
+    if not found.step_is_within(limit := tolerances.NEWTON_STEP):
+        yield f"the Newton step is {found.newton_step:.3e}, above the limit of {limit:g}"
 
 
 def _eigenvalue(entry: Entry, found: Evidence) -> Iterator[str]:
@@ -170,7 +200,7 @@ def _symmetry(entry: Entry, found: Evidence) -> Iterator[str]:
 
 
 def _geometry(entry: Entry, found: Evidence) -> Iterator[str]:
-    yield from _equality(entry, found.shape, "scars", "quadrilateral_faces")
+    yield from _equality(entry, found.shape, "scars", "quadrilateral_faces", "growth_starts")
     # A distance is as accurate as the lengths of its two ends.
     limit = 2 * tolerances.UNIT_LENGTH
     yield from _agreement("min_distance", entry.min_distance, found.shape.min_distance, limit)
@@ -184,8 +214,8 @@ def _proof(entry: Entry, found: Evidence) -> Iterator[str]:
             yield f"the energy interval [{lower}, {upper}] is stored without a proof_radius"
     elif not radius > 0:
         yield f"stored proof_radius {radius:g} is not above zero"
-    elif entry.degenerate or isinstance(entry, Saddle):
-        yield f"stored proof_radius {radius:g}, but only a regular minimum can be proved"
+    elif isinstance(entry, Saddle):
+        yield f"stored proof_radius {radius:g}, but only a minimum can be proved"
     elif lower is None or upper is None:
         if lower is not upper:
             yield f"the energy interval [{lower}, {upper}] lacks one end"

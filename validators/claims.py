@@ -23,9 +23,6 @@ def attempt(entry: Entry, failures: Sequence[Failure]) -> Proof | Refusal:
     if failures:
         checks = ", ".join(dict.fromkeys(failure.check for failure in failures))
         return Refusal(f"the entry fails its checks ({checks})")
-    if entry.degenerate:
-        # A soft minimum may be provable all the same, but the checks allow it no stored proof.
-        return Refusal("the entry is degenerate: an eigenvalue of its Hessian counts as zero")
     proof = prove(
         parse_potential(entry.potential),
         entry.coordinates,
@@ -48,6 +45,7 @@ class ProofClaims:
     """The outcome of the proofs so far. New ones are saved to `path`, if it can be written."""
 
     path: Path | None
+    required: bool = False  # whether a minimum without a proof is a failure
     upper_bounds: dict[str, float] = field(default_factory=dict)
     proved: int = 0
     unproved: list[Unproved] = field(default_factory=list)
@@ -63,6 +61,8 @@ class ProofClaims:
                 proved.append((entry, result))
             elif entry.proof_radius is None:
                 self.unproved.append(Unproved(entry.id, entry.potential, entry.N, result.reason))
+                if self.required:
+                    self.failures.append(Failure.of(entry, "proof", f"unproved: {result.reason}"))
             else:
                 message = f"the stored claim (radius {entry.proof_radius}) is not proved: "
                 self.failures.append(Failure.of(entry, "proof", message + result.reason))

@@ -49,7 +49,7 @@ class Failure:
 
 @dataclass(frozen=True)
 class Unproved:
-    """A minimum for which no proof was found. That alone is no failure."""
+    """A minimum for which no proof was found. That is a failure only if proofs are required."""
 
     id: str
     potential: str

@@ -36,6 +36,7 @@ def validate_store(
     N: Sizes | None = None,
     *,
     prove: bool = False,
+    require_proof: bool = False,
     sample: int | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -46,7 +47,7 @@ def validate_store(
     With `sample`, that many entries, drawn with `seed`, are recomputed and proved. The checks
     among entries and against the published rows still cover the whole selection.
     """
-    workers = worker_count(workers)
+    prove, workers = prove or require_proof, worker_count(workers)
     sample = None if sample is None else parse_integer(sample, "the sample size")
     seed = parse_integer(seed, "the seed", least=0)
     # Either filter may be an iterator, which can be read once only.
@@ -61,7 +62,7 @@ def validate_store(
 
     failures: list[Failure] = []
     checked: Counter[bool] = Counter()  # by whether the entry is a minimum
-    proof_claims = claims.ProofClaims(store.path)
+    proof_claims = claims.ProofClaims(store.path, require_proof)
     with closing(_examine_all(store, chosen, prove, workers)) as examined:
         for _, level in groupby(examined, lambda pair: (pair[0].potential, pair[0].N)):
             attempts = []

@@ -20,6 +20,7 @@ class Checks(Doors):
         N: Sizes | None = None,
         *,
         prove: bool = False,
+        require_proof: bool = False,
         sample: int | None = None,
         workers: int | None = None,
     ) -> "Report":
@@ -33,6 +34,8 @@ class Checks(Doors):
             Sizes, such as 72, "4-65,72" or range(4, 66). All by default.
         prove : bool, default False
             Also prove each minimum, and save new proofs in a catalog file.
+        require_proof : bool, default False
+            As `prove`, and a minimum that stays unproved is a failure.
         sample : int, optional
             Recompute only this many entries, drawn with a fixed seed.
         workers : int, optional
@@ -56,6 +59,7 @@ class Checks(Doors):
                 potential,
                 N,
                 prove=prove,
+                require_proof=require_proof,
                 sample=sample,
                 workers=workers,
                 progress=progress,

@@ -19,6 +19,10 @@ def validate(
         bool,
         typer.Option("--prove", help="Prove each minimum, and save new proofs in the --db file."),
     ] = False,
+    require_proof: Annotated[
+        bool,
+        typer.Option("--require-proof", help="As --prove, and an unproved minimum is a failure."),
+    ] = False,
     sample: Annotated[
         int | None, typer.Option("--sample", help="Recompute only this many entries.")
     ] = None,
@@ -30,7 +34,9 @@ def validate(
 
     JSON holds the whole report, and CSV the failures. The exit status is 1 if a check fails.
     """
-    report = catalog.Catalog(db).validate(potential, n, prove=prove, sample=sample, workers=workers)
+    report = catalog.Catalog(db).validate(
+        potential, n, prove=prove, require_proof=require_proof, sample=sample, workers=workers
+    )
     if form is Format.json:
         print_record(_record(report), form)
     elif form is Format.csv:

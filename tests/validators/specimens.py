@@ -12,7 +12,8 @@ from catalog.geometry.shape import describe
 from catalog.potentials import parse_potential
 from catalog.storage import writing
 from catalog.storage.store import Store
-from catalog.validators import degenerate, derivatives
+from catalog.validators import derivatives
+from catalog.validators.signs import eigenvalue_signs
 
 POLES = np.array([[0, 0, 1.0], [0, 0, -1.0]])
 
@@ -85,7 +86,7 @@ def entry_of(name, points, kind=None, **changes):
     """An entry whose stored figures are true of `points`, until `changes` are applied."""
     potential = parse_potential(name)
     eigenvalues = derivatives.reduced_eigenvalues(potential, points)
-    signs = degenerate.eigenvalue_signs(eigenvalues)
+    signs = eigenvalue_signs(eigenvalues)
     kind = kind or (Saddle if signs[0] < 0 else Minimum)
     entry = kind(
         id=f"{name}-{len(points)}-{kind.__name__.lower()}",

@@ -66,6 +66,7 @@ BROKEN = [
     ("geometry", {"scars": GOOD.scars + 1}),
     ("geometry", {"quadrilateral_faces": 1}),
     ("geometry", {"min_distance": GOOD.min_distance + 1e-9}),
+    ("geometry", {"growth_starts": GOOD.growth_starts + 1}),
     ("proof", {"proof_radius": 0.0}),
     ("proof", {"energy_lower": E - 1, "energy_upper": E + 1}),
     ("proof", {"proof_radius": 1e-9, "energy_lower": E - 1}),
@@ -139,7 +140,6 @@ def test_the_degenerate_minimum(name):
     assert entry.degenerate
     assert check_entry(entry) == []
     assert names(check_entry(replace(entry, degenerate=False))) == {"hessian"}
-    assert names(check_entry(replace(entry, proof_radius=1e-9))) == {"proof"}
     stalled = entry_of(name, stalled_bipyramid(POTENTIALS[name], 1e-4), Minimum)
     assert stalled.gradient_norm < 1e-11
     assert "newton_step" in names(check_entry(stalled))
@@ -150,7 +150,7 @@ def test_the_degenerate_flag_does_not_excuse_a_cubic_term():
     assert entry.degenerate
     (failure,) = check_entry(entry)
     assert failure.check == "hessian"
-    assert "cubic" in failure.message
+    assert "undecided" in failure.message
 
 
 def test_a_label_of_the_wrong_order_fails(monkeypatch):

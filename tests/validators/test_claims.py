@@ -6,7 +6,6 @@ from catalog.errors import CatalogWarning
 from catalog.storage.writing import exclusive
 from catalog.validators.run import validate_store
 from tests.validators.specimens import (
-    bipyramid,
     catalog_of,
     cube,
     disguised,
@@ -14,6 +13,7 @@ from tests.validators.specimens import (
     entry_of,
     icosahedron,
     names,
+    tetrahedron,
 )
 
 CLAIMS = "SELECT id, proof_radius, energy_lower, energy, energy_upper FROM minima ORDER BY id"
@@ -23,7 +23,7 @@ CLAIMS = "SELECT id, proof_radius, energy_lower, energy, energy_upper FROM minim
 def store(tmp_path):
     entries = [
         entry_of("coulomb", icosahedron(), id="ico"),
-        entry_of("log", bipyramid(5), id="soft"),
+        entry_of("riesz:400", tetrahedron(), id="steep"),
         entry_of("coulomb", cube()),
     ]
     return catalog_of(tmp_path / "mine.duckdb", entries)
@@ -32,11 +32,11 @@ def store(tmp_path):
 def test_proofs_are_saved_and_hold_again(store):
     report = validate_store(store, prove=True)
     assert (report.ok, report.proved) == (True, 1)
-    assert [(each.id, bool(each.reason)) for each in report.unproved] == [("soft", True)]
-    (_, radius, lower, energy, upper), soft = store.rows(CLAIMS)
+    assert [(each.id, bool(each.reason)) for each in report.unproved] == [("steep", True)]
+    (_, radius, lower, energy, upper), steep = store.rows(CLAIMS)
     assert 0 < radius <= 1e-6
     assert lower < energy < upper < lower + 1e-9
-    assert soft[1] is None
+    assert steep[1] is None
 
     saved = store.path.read_bytes()
     assert validate_store(store, prove=True) == report
@@ -63,6 +63,13 @@ def test_a_stored_claim_is_not_trusted(store, change):
     assert store.rows(CLAIMS) == claims
 
 
+def test_an_unproved_minimum_fails_if_proofs_are_required(store):
+    report = validate_store(store, require_proof=True)
+    assert [(each.id, each.check) for each in report.failures] == [("steep", "proof")]
+    assert report.proved == 1
+    assert validate_store(store, "coulomb", require_proof=True).ok  # a saddle needs none
+
+
 def test_a_broken_entry_gets_no_proof(store):
     edit(store, "UPDATE minima SET energy = energy + 1e-8 WHERE id = 'ico'")
     report = validate_store(store, "coulomb", prove=True)
@@ -78,12 +85,11 @@ def test_copies_are_not_proved_distinct(tmp_path):
 
 
 def test_beaten_is_proved_only_by_a_fresh_proof(store):
-    edit(store, "UPDATE published SET energy = energy + 1e-3 WHERE N IN (7, 12)")
+    edit(store, "UPDATE published SET energy = energy + 1e-3 WHERE N = 12")
     for prove in (True, False):
         beaten = validate_store(store, prove=prove).published.query("status == 'beaten'")
         assert dict(zip(beaten["id"], beaten["proved"], strict=True)) == {
             "ico": prove,
-            "soft": False,
         }
 
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from catalog.arrays import Floats
 from catalog.potentials import Potential
 from catalog.tolerances import PROOF_RADIUS
+from catalog.validators.proof import bipyramid
 from catalog.validators.proof.arithmetic import (
     PRECISE,
     UNIT,
@@ -42,6 +43,8 @@ MARGIN = 1.25
 DRIFT = 16 * UNIT
 # Newton's method doubles the digits at each step, or is not converging.
 NEWTON_STEPS = 6
+# A first step in doubles saves half the time, but its rounding can lose a very soft minimum.
+ALL_IN_DECIMALS_UP_TO = 30
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,8 @@ class Proof:
     """Exactly one critical point, up to rotation, lies within `radius` of the points.
 
     It is a strict local minimum, and its energy lies from `energy_lower` to `energy_upper`.
-    The distance is the 2-norm over all 3N coordinates.
+    The distance is the 2-norm over all 3N coordinates. Of a pentagonal bipyramid whose Hessian is
+    singular, all this is proved but that it is the only one so far out.
     """
 
     radius: float
@@ -131,7 +135,7 @@ def refined_centres(potential: Potential, stored: Floats) -> Iterator[Centre]:
     for steps in range(NEWTON_STEPS + 1):
         bounds = majorants(pairs)
         form = hessian(bounds)
-        if steps == 0:
+        if steps == 0 and len(stored) > ALL_IN_DECIMALS_UP_TO:
             slope, _ = gradient(pairs, bounds)
         else:
             spectrum = by_cholesky(form)  # refuses a saddle before the slow gradient
@@ -167,7 +171,32 @@ def enclose(centre: Centre, stored: Floats) -> Enclosure:
     )
 
 
+def prove_bipyramid(potential: Potential, stored: Floats, radius: float | None) -> Proof:
+    """Step 11. Its theorem claims no radius of isolation, so none limits the radius."""
+    majorants(Pairs(potential, normalised(stored)))  # refuses points that coincide
+    distance = bipyramid.distance(stored)
+    require(max(distance, radius or 0) <= PROOF_RADIUS, "the points are no bipyramid")
+    bipyramid.quartic(potential)
+    value, error = bipyramid.exact_energy(potential)
+    found = Enclosure(
+        0.0, distance, eigenvalue=0.0, isolation=math.inf, energy=value, energy_error=error
+    )
+    return _conclude(found, len(stored), radius)
+
+
 def _prove(
+    potential: Potential, stored: Floats, radius: float | None, softest: float | None
+) -> Proof:
+    try:
+        return _prove_regular(potential, stored, radius, softest)
+    except (UnprovedError, np.linalg.LinAlgError):
+        if len(stored) == bipyramid.SIZE:
+            with suppress(UnprovedError):
+                return prove_bipyramid(potential, stored, radius)
+        raise
+
+
+def _prove_regular(
     potential: Potential, stored: Floats, radius: float | None, softest: float | None
 ) -> Proof:
     with suppress(UnprovedError, np.linalg.LinAlgError):
