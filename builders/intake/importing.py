@@ -17,12 +17,13 @@ from typing import Any, Literal
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from catalog.builders.intake.identify import energy_of, is_near, minimum_below, named_potential
+from catalog.builders.intake.identify import is_near, minimum_below
 from catalog.builders.relaxation.refine import make_entry
 from catalog.entry import Entry, Saddle
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers import PointSet, Source, read_sets
 from catalog.formats.readers.checks import rounding
+from catalog.given import energy_of, named_potential
 from catalog.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.progress import Progress, silent

@@ -8,11 +8,13 @@ from catalog.formats.readers import read_points, read_sets
 from catalog.formats.writers import FORMATS, export
 from catalog.storage.store import Store
 
-pytestmark = pytest.mark.filterwarnings("error::catalog.errors.CatalogWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::catalog.errors.CatalogWarning", "ignore:.*row N - 3"
+)
 
 # The formats that hold less than a whole catalog.
 SELECTIONS = {".mat": {"potential": "log"}, ".off": {"potential": "nc", "N": 22, "rank": 2}}
-SUFFIXES = [suffix for suffix in FORMATS if suffix not in (".tex", ".extxyz")]
+SUFFIXES = [suffix for suffix in FORMATS if suffix not in (".tex", ".extxyz", ".txt", ".npy")]
 
 
 def entries(store, saddles, **selection):

@@ -84,7 +84,9 @@ def unit_points(located: Located, table: Table, where: str, options: Options) ->
             f"the points are not on a sphere: {place_of(worst, lines)} is {radii[worst]:.6g} from "
             f"the origin, and the median distance is {radius:.6g}"
         )
-    if abs(radius - 1) > RADIUS_SPREAD:
+    if len(points) == 1:
+        pass  # a lone point is a direction, and shows no sphere
+    elif abs(radius - 1) > RADIUS_SPREAD:
         notices.append(f"the sphere of radius {radius:.6g} is rescaled to radius 1")
     elif (off := np.abs(radii - 1).max()) > UNNOTICED_RADIUS:
         notices.append(

@@ -1,9 +1,11 @@
 """Text files: XYZ, OFF, and columns of numbers with or without a header."""
 
 import itertools
+import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -266,7 +268,7 @@ def _ends_short(cells: list[list[str]]) -> bool:
 
 
 def _claims(block: _Block, title: str, stated: bool) -> Claims:
-    record = {key.lower(): long or short for key, long, short in _PAIR.findall(title)}
+    record = {key.lower(): _unquoted(long) or short for key, long, short in _PAIR.findall(title)}
     record.pop("n", None)  # a lower-case n is often a degree
     if len(block.key(block.rows[-1])) > len(_SET_COLUMNS):
         record |= block.record(block.rows[0])
@@ -277,6 +279,15 @@ def _claims(block: _Block, title: str, stated: bool) -> Claims:
     if stated and not claims.sizes:
         return replace(claims, sizes=tuple(int(a or b) for a, b in _STATED_SIZE.findall(title)))
     return claims
+
+
+def _unquoted(text: str) -> str:
+    """ASE marks as JSON a text that it would otherwise take for a number or a truth value."""
+    if not text.startswith("_JSON "):
+        return text
+    with suppress(ValueError):
+        return str(json.loads(re.sub(r"\\(.)", r"\1", text.removeprefix("_JSON "))))
+    return text
 
 
 def _notices(block: _Block, rows: list[Line]) -> Iterator[str]:
