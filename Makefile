@@ -7,7 +7,7 @@ RUN := $(BIN)/sphere-minima
 BUILD := $(RUN) build --db $(OUT)/census.duckdb
 CENSUS := $(BUILD) --potential ne,nc,coulomb,log,inverse_square
 
-.PHONY: catalog test lint bench bench-build bench-shortcuts census clean
+.PHONY: catalog test lint test-oldest bench bench-build bench-lookups bench-shortcuts census clean
 
 # Build ne and nc for N = 4 to 65, validate them, and write the ALL_LEVELS files.
 catalog: $(VENV)/installed | $(OUT)
@@ -20,6 +20,10 @@ catalog: $(VENV)/installed | $(OUT)
 
 test: $(VENV)/installed-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+test-oldest:
+	$(PYTHON) -m tests.oldest $(OUT)/oldest
 
 # mypy sees the package as the wheel lays it out.
 lint: $(VENV)/installed-lint
@@ -35,6 +39,9 @@ bench: $(VENV)/installed-bench
 
 bench-build: $(VENV)/installed
 	$(BIN)/python -m benchmarks.building
+
+bench-lookups: $(VENV)/installed
+	$(BIN)/python -m benchmarks.lookups
 
 bench-shortcuts: $(VENV)/installed
 	$(BIN)/python -m benchmarks.shortcuts

@@ -43,6 +43,8 @@ _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")
 # Jobs handed out for each worker, so that one slow job does not idle the others.
 _JOBS_AHEAD = 16
 
+_this_thread = threading.local()
+
 
 class Executor(Protocol):
     """Runs jobs in any order, and gives their results in the order asked."""
@@ -58,6 +60,12 @@ def worker_count(workers: int | None) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def use_one_blas_thread() -> None:
+    """Call this in each thread that runs jobs: an OpenMP BLAS keeps a limit for every caller."""
+    if not hasattr(_this_thread, "limited"):
+        _this_thread.limited = threadpool_limits(1)
 
 
 @contextmanager
@@ -112,7 +120,7 @@ class _Worker:
 class _LocalExecutor:
     def __init__(self, count: int, processes: int, warm_up: Callable[[], object]) -> None:
         self._count, self._processes, self._warm_up = count, processes, warm_up
-        self._threads = ThreadPoolExecutor(count)
+        self._threads = ThreadPoolExecutor(count, initializer=use_one_blas_thread)
         self._workers: list[_Worker] = []
         self._idle: deque[_Worker] = deque()
         self._start_at = time.monotonic() + _START_AFTER_SECONDS

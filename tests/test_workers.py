@@ -1,5 +1,6 @@
 """The executor of worker processes."""
 
+import ctypes
 import math
 import operator
 import os
@@ -63,6 +64,22 @@ def test_compiled_work_on_two_cores_starts_one_process_at_once_and_shares_with_i
             seen |= set(executor.map(os.getpid, [()] * 50))
     assert seen == {os.getpid(), int(child)}
     assert set(children.read_text().split()) == before
+
+
+def test_every_thread_limits_openmp():
+    try:
+        ctypes.CDLL("libgomp.so.1")
+    except OSError:
+        pytest.skip("this machine has no OpenMP runtime")
+    script = (
+        "import ctypes; from catalog.workers import local_executor\n"
+        "limit = ctypes.CDLL('libgomp.so.1').omp_get_max_threads\n"
+        "with local_executor(1) as executor: print(*executor.map(limit, [()]))\n"
+        "print(limit())"
+    )
+    environment = os.environ | {"OMP_NUM_THREADS": "3"}
+    output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert output.split() == ["1", "3"]
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -1,13 +1,13 @@
 """Writing a file whole or not at all."""
 
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from catalog.errors import StorageError
+from catalog.storage.access import copy_access
 from catalog.storage.connection import is_duckdb_file
 from catalog.storage.published import DATA
 from catalog.storage.store import FilePath, file_path
@@ -30,7 +30,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
             # A build may have made a catalog here in the meantime.
             check_replaceable(target)
             if target.exists():
-                shutil.copymode(target, draft)
+                copy_access(target, draft)
             draft.replace(target)
     except OSError as error:
         raise StorageError(f"cannot write {target}: {error.strerror or error}") from error

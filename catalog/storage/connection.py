@@ -1,7 +1,9 @@
 """Connections to a catalog file, held for one query or one commit."""
 
 import os
+import tempfile
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,20 +11,24 @@ from pathlib import Path
 import duckdb
 
 from catalog.errors import StorageError
+from catalog.storage.locks import first_bytes, held_locks, keeping_locks, why_unlockable
 from catalog.storage.schema import SCHEMA_VERSION, TABLES, literal
 
 Connection = duckdb.DuckDBPyConnection
 
 LOCK_WAIT_SECONDS = 10.0
-# The storage version opens in every client since DuckDB 1.2. Small row groups keep a commit from
-# rewriting all coordinates.
-_WRITE_OPTIONS = "STORAGE_VERSION 'v1.2.0', ROW_GROUP_SIZE 2048"
-_LOCKED = ("lock", "already attached", "used by another process")
+# Small row groups keep a commit from rewriting all coordinates.
+_WRITE_OPTIONS = "ROW_GROUP_SIZE 2048"
+# It opens in every client since DuckDB 1.2. A file that exists keeps the version that it has.
+_NEW_FILE_OPTIONS = "STORAGE_VERSION 'v1.2.0'"
+_IN_USE = ("Could not set lock on file", "already attached", "used by another process")
 
 
 def in_memory() -> Connection:
     """An empty database that draws no progress bar and downloads no extension."""
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    connection = duckdb.connect(
+        config={"autoinstall_known_extensions": False, "temp_directory": _spill_folder()}
+    )
     connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
     return connection
 
@@ -45,27 +51,36 @@ def interruptible() -> Iterator[None]:
 
 @contextmanager
 def attached(path: Path, *, write: bool = False) -> Iterator[Connection]:
-    """A connection to a DuckDB file, waiting briefly if another program is writing to it."""
+    """A connection to a DuckDB file, waiting briefly if another one is in the way."""
+    verb, deadline = "write" if write else "open", time.monotonic() + LOCK_WAIT_SECONDS
     options = _WRITE_OPTIONS if write else "READ_ONLY"
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
-    with interruptible(), in_memory() as connection:
-        while True:
-            try:
-                connection.execute(f"ATTACH {literal(path)} AS file (TYPE duckdb, {options})")
-                break
-            except duckdb.Error as error:
-                reason = str(error).replace(str(path), "").lower().replace("block", "")
-                if not any(sign in reason for sign in _LOCKED):
-                    verb = "write" if write else "open"
-                    raise StorageError(f"cannot {verb} {path}: {first_line(error)}") from error
-                if time.monotonic() > deadline:
-                    raise StorageError(
-                        f"{path} is open for writing in another DuckDB connection: close that "
-                        "one, or open it with read_only=True"
-                    ) from error
-                time.sleep(0.05)
-        connection.execute("USE file")
-        yield connection
+    if write and not path.exists():
+        options += f", {_NEW_FILE_OPTIONS}"
+    statement = f"ATTACH {path_literal(path)} AS file (TYPE duckdb, {options})"
+    while True:
+        # Not every DuckDB notices a connection of its own process.
+        if not any(write or lock.for_writing for lock in held_locks(path)):
+            with keeping_locks(path), interruptible(), in_memory() as connection:
+                try:
+                    connection.execute(statement)
+                except duckdb.Error as error:
+                    if not any(sign in str(error).replace(str(path), "") for sign in _IN_USE):
+                        raise StorageError(f"cannot {verb} {path}: {first_line(error)}") from error
+                    if cause := why_unlockable(path):
+                        message = f"cannot {verb} {path}: DuckDB cannot lock files there ({cause})"
+                        raise StorageError(message) from error
+                else:
+                    connection.execute("USE file")
+                    yield connection
+                    return
+        if time.monotonic() > deadline:
+            raise StorageError(
+                f"{path} is open in another DuckDB connection: close that one"
+                if write
+                else f"{path} is open for writing in another DuckDB connection: close that one, "
+                "or open it with read_only=True"
+            )
+        time.sleep(0.05)
 
 
 @contextmanager
@@ -83,17 +98,42 @@ def reading(path: Path) -> Iterator[Connection]:
 def is_duckdb_file(path: Path) -> bool:
     """Whether the file starts as a DuckDB database does."""
     try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(12)[8:] == b"DUCK"
+        return path.is_file() and first_bytes(path, 12)[8:] == b"DUCK"
     except OSError as error:
         raise StorageError(f"cannot read {path}: {error.strerror}") from error
+
+
+def path_literal(path: Path) -> str:
+    """A path as SQL text, for ATTACH. Raises for one that DuckDB would get wrong."""
+    if os.sep == "/" and "\\" in str(path):
+        raise StorageError(f"cannot use {path}: DuckDB takes its backslash for a slash")
+    return utf8_literal(path)
+
+
+def utf8_literal(path: Path) -> str:
+    """A path as SQL text, for COPY. Raises for one that SQL cannot hold."""
+    if (shown := str(path).encode(errors="replace").decode()) != str(path):
+        raise StorageError(f"cannot use {shown}: DuckDB needs a path that is valid UTF-8")
+    return literal(path)
+
+
+def log_of(path: Path) -> Path:
+    """Where DuckDB keeps a file's write-ahead log. It takes a "?" to start a URL's query."""
+    before, mark, after = str(path).partition("?")
+    return Path(f"{before}.wal{mark}{after}")
 
 
 def first_line(error: Exception) -> str:
     """DuckDB's message without the statement that it quotes."""
     return str(error).strip().partition("\n")[0]
+
+
+def _spill_folder() -> str:
+    """A name of its own, where the default would be shared. DuckDB makes the folder on demand."""
+    try:
+        return os.path.join(tempfile.gettempdir(), f"sphere-minima-{uuid.uuid4().hex}")
+    except OSError:
+        return ""  # with no writable folder, a query has to fit in memory
 
 
 def _check_schema(connection: Connection, path: Path) -> None:

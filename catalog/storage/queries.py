@@ -8,6 +8,7 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.storage.connection import Connection, interruptible
+from catalog.storage.guard import require_reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,13 +24,8 @@ def run_query(connection: Connection, sql: str, parameters: Parameters = None) -
     if not isinstance(values, list | dict | None):
         raise InputError(f"the parameters must be a list, such as [{values!r}], or a dict")
     try:
-        statements = connection.extract_statements(sql)
-        if [each.type for each in statements] != [duckdb.StatementType.SELECT]:
-            raise InputError(
-                "give one SELECT statement (a PIVOT needs an IN list): "
-                "a query cannot change the catalog"
-            )
         with interruptible():
+            require_reading(connection, sql, values)
             result = connection.execute(sql, values)
             kinds = [str(column[1]) for column in result.description]
             return _with_whole_sums(result.df(), kinds)

@@ -1,12 +1,14 @@
 """Changing a catalog file.
 
 A commit changes a copy, then renames it over the catalog. Readers therefore never block a writer
-or wait for one, and neither a kill nor a full disk can leave half a change.
+or wait for one, and neither a kill nor a full disk can leave half a change. A file with hard
+links would lose them, so it is changed in place, in one DuckDB transaction.
 """
 
 import errno
 import os
 import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -18,11 +20,22 @@ import numpy as np
 
 from catalog.entry import Entry
 from catalog.errors import StorageError
-from catalog.storage.connection import Connection, attached, first_line, reading
+from catalog.storage.access import copy_access
+from catalog.storage.connection import (
+    Connection,
+    attached,
+    first_line,
+    log_of,
+    path_literal,
+    reading,
+)
+from catalog.storage.locks import keeping_locks
 from catalog.storage.published import published_query
 from catalog.storage.rows import table_of, to_row
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, SCHEMA_VERSION, TABLES, create_table
 from catalog.version import __version__
+
+Change = Callable[[Connection], object]
 
 _NESTED = "list_transform(range(len(flat) // 3), lambda i: flat[3 * i + 1 : 3 * i + 3])"
 
@@ -30,6 +43,7 @@ _NESTED = "list_transform(range(len(flat) // 3), lambda i: flat[3 * i + 1 : 3 * 
 @contextmanager
 def exclusive(path: Path) -> Iterator[None]:
     """Be the one writer of a catalog, which need not exist yet. Hold this around `commit`."""
+    path_literal(path)  # a path that DuckDB cannot use is refused before any work
     if os.path.exists(path):
         with reading(path):
             pass
@@ -49,30 +63,35 @@ def exclusive(path: Path) -> Iterator[None]:
     try:
         yield
     finally:
+        # A writer that had opened the file by now finds it unlinked, and filelock tries again.
         with suppress(OSError):
             _beside(path, ".lock").unlink()
         lock.release()
 
 
-def commit(path: Path, change: Callable[[Connection], object]) -> None:
-    """Apply a change whole or not at all, creating the catalog if there is none."""
+def commit(path: Path, change: Change, *, start: Path | None = None) -> None:
+    """Apply a change whole or not at all. A new catalog starts empty, or as a copy of `start`."""
     draft = _beside(path, ".draft")
     try:
         _discard(draft)
-        before = _copy(path, draft) if path.exists() else None
-        with attached(draft, write=True) as connection:
-            connection.begin()
-            if before is None:
-                _create(connection)
-            change(connection)
-            connection.commit()
-            connection.execute("CHECKPOINT file")
+        if path.exists() and path.stat().st_nlink > 1 and "?" not in str(path):
+            _apply(path, change)
+            return
+        if path.exists() and log_of(path).exists():
+            _apply(path, lambda _: None)  # takes in what another DuckDB client left in its log
+        before = _stamp(path)
+        with _workplace(draft) as work:
+            if source := path if before else start:
+                _copy(source, work)
+            _apply(work, change)
         # A read lock keeps other DuckDB clients from writing while the file is replaced.
         with attached(path) if before and os.name == "posix" else nullcontext():
             if before != _stamp(path):
                 raise StorageError(f"another program changed {path} during a commit: run again")
             if before is None:
-                _beside(path, ".wal").unlink(missing_ok=True)
+                log_of(path).unlink(missing_ok=True)
+            else:
+                copy_access(path, draft)
             draft.replace(path)
     except (OSError, duckdb.Error, StorageError) as error:
         cause = first_line(error)
@@ -98,11 +117,16 @@ def insert_entries(connection: Connection, entries: Iterable[Entry]) -> None:
                     f"INSERT INTO {table} BY NAME "
                     f"SELECT * EXCLUDE (flat), {_NESTED} AS coordinates FROM incoming"
                 )
-            connection.execute(
-                f"UPDATE {table} SET rank = place FROM (SELECT id, row_number() OVER "
-                f"(PARTITION BY potential, N ORDER BY energy, id) AS place FROM {table}) AS ranked "
-                f"WHERE {table}.id = ranked.id AND rank IS DISTINCT FROM place"
-            )
+            rank_anew(connection, table)
+
+
+def rank_anew(connection: Connection, table: str) -> None:
+    """Number the entries of each potential and size from 1, by energy."""
+    connection.execute(
+        f"UPDATE {table} SET rank = ranked.place FROM (SELECT id, row_number() OVER "
+        f"(PARTITION BY potential, N ORDER BY energy, id) AS place FROM {table}) AS ranked "
+        f"WHERE {table}.id = ranked.id AND rank IS DISTINCT FROM ranked.place"
+    )
 
 
 def insert_rows(connection: Connection, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -115,10 +139,20 @@ def insert_rows(connection: Connection, table: str, rows: Sequence[Mapping[str, 
 def update_entries(connection: Connection, table: str, rows: Sequence[Mapping[str, Any]]) -> None:
     """Set columns of the entries that the rows' `id` names."""
     if rows:
-        assignments = ", ".join(f"{name} = incoming.{name}" for name in rows[0] if name != "id")
         with incoming(connection, rows):
+            _update(connection, table, rows[0], ["id"])
+
+
+def put_rows(
+    connection: Connection, table: str, rows: Sequence[Mapping[str, Any]], *key: str
+) -> None:
+    """Update the rows that have the same `key`, and add the rest. A user's columns stay."""
+    if rows:
+        with incoming(connection, rows):
+            _update(connection, table, rows[0], key)
             connection.execute(
-                f"UPDATE {table} SET {assignments} FROM incoming WHERE {table}.id = incoming.id"
+                f"INSERT INTO {table} BY NAME SELECT * FROM incoming "
+                f"WHERE NOT EXISTS (FROM {table} WHERE {_same(table, key)})"
             )
 
 
@@ -152,6 +186,27 @@ def incoming(connection: Connection, rows: Sequence[Mapping[str, Any]]) -> Itera
     connection.unregister("incoming")
 
 
+def _update(connection: Connection, table: str, columns: Iterable[str], key: Sequence[str]) -> None:
+    values = ", ".join(f"{name} = incoming.{name}" for name in columns if name not in key)
+    connection.execute(f"UPDATE {table} SET {values} FROM incoming WHERE {_same(table, key)}")
+
+
+def _same(table: str, key: Sequence[str]) -> str:
+    return " AND ".join(f"{table}.{name} = incoming.{name}" for name in key)
+
+
+def _apply(path: Path, change: Change) -> None:
+    """Change a file in place, in one transaction. It is made a catalog if it does not exist."""
+    new = not path.exists()
+    with attached(path, write=True) as connection:
+        connection.begin()
+        if new:
+            _create(connection)
+        change(connection)
+        connection.commit()
+        connection.execute("CHECKPOINT file")
+
+
 def _create(connection: Connection) -> None:
     for name in TABLES:
         connection.execute(create_table(name))
@@ -160,21 +215,34 @@ def _create(connection: Connection) -> None:
     connection.execute(f"INSERT INTO published {published_query()}")
 
 
-def _copy(path: Path, draft: Path) -> tuple[int, int, bool] | None:
-    if _beside(path, ".wal").exists():
-        # Another DuckDB client has left changes in its log.
-        with attached(path, write=True) as connection:
-            connection.execute("CHECKPOINT file")
-    stamp = _stamp(path)
-    shutil.copy(path, draft)
-    return stamp
+@contextmanager
+def _workplace(draft: Path) -> Iterator[Path]:
+    """Where a draft is made. With a "?" in its path, DuckDB would look for its log elsewhere."""
+    if "?" not in str(draft):
+        yield draft
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder, "draft")
+        yield work
+        shutil.move(work, draft)
+        with draft.open("rb") as file:
+            os.fsync(file.fileno())
+
+
+def _copy(source: Path, draft: Path) -> None:
+    """Copy a database with its log. The draft is no easier to read than the source."""
+    draft.touch(source.stat().st_mode & 0o666 | 0o600)
+    with keeping_locks(source):
+        shutil.copyfile(source, draft)
+    if log_of(source).exists():
+        shutil.copyfile(log_of(source), log_of(draft))
 
 
 def _stamp(path: Path) -> tuple[int, int, bool] | None:
     if not path.exists():
         return None
     status = path.stat()
-    return status.st_mtime_ns, status.st_size, _beside(path, ".wal").exists()
+    return status.st_mtime_ns, status.st_size, log_of(path).exists()
 
 
 def _discard(draft: Path) -> None:

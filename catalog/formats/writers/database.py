@@ -2,17 +2,18 @@
 
 import json
 import tempfile
+import warnings
 from pathlib import Path
 
-from catalog.errors import StorageError
+from catalog.errors import CatalogWarning, StorageError
 from catalog.formats.atomic import check_replaceable
 from catalog.formats.writers.arrays import write_errors
 from catalog.formats.writers.selection import Selection
 from catalog.storage.connection import Connection
 from catalog.storage.published import file_literal
 from catalog.storage.schema import ENTRY_TABLES, TABLES, literal
-from catalog.storage.store import where_clause
-from catalog.storage.writing import commit, drop_dangling, exclusive
+from catalog.storage.store import Store, where_clause
+from catalog.storage.writing import commit, drop_dangling, exclusive, rank_anew
 
 # A new catalog makes these itself.
 _NOT_COPIED = ("catalog_info", "published")
@@ -21,12 +22,18 @@ _NOT_COPIED = ("catalog_info", "published")
 def write_duckdb(chosen: Selection, path: Path) -> None:
     """A new catalog with the selected entries, their ids and the record of their search.
 
-    Saddles belong to that record, so they come along unasked, unless a rank is given.
+    Saddles belong to that record, so they come along unasked, unless only some entries of a
+    size are selected. With no filter, a file is copied whole, with all that its user has added.
     """
     _refuse_existing(path)
     with exclusive(path):
         _refuse_existing(path)
-        commit(path, lambda target: _fill(target, chosen, path))
+        if chosen.everything and chosen.store.path:
+            with chosen.store.connect():  # keeps writers out of it
+                commit(path, lambda _: None, start=chosen.store.path)
+        else:
+            commit(path, lambda target: _fill(target, chosen, path))
+            _warn_of_additions(chosen.store)
 
 
 def _refuse_existing(path: Path) -> None:
@@ -35,11 +42,32 @@ def _refuse_existing(path: Path) -> None:
         raise StorageError(f"{path} exists, and a catalog is exported to a new file only")
 
 
+def _warn_of_additions(store: Store) -> None:
+    """We cannot tell which rows of a user's own tables belong to a selection."""
+    if store.path is None:
+        return
+    columns = store.rows(
+        "SELECT schema_name, table_name, column_name FROM duckdb_columns() "
+        "WHERE database_name = current_database() AND NOT internal ORDER BY ALL"
+    )
+    left: dict[str, None] = {}
+    for schema, table, column in columns:
+        if schema != "main":
+            left[f"{schema}.{table}"] = None
+        elif table not in (*TABLES, "coverage"):
+            left[table] = None
+        elif table in TABLES and column not in TABLES[table]:
+            left[f"{table}.{column}"] = None
+    if left:
+        message = f"your own {', '.join(left)} stayed behind: an export with no filter copies them"
+        warnings.warn(message, CatalogWarning, stacklevel=2)
+
+
 def _fill(target: Connection, chosen: Selection, path: Path) -> None:
     levels = where_clause(chosen.potentials, chosen.sizes)
     filters = {name: levels for name in TABLES if name not in _NOT_COPIED}
     filters |= dict.fromkeys(ENTRY_TABLES, chosen.condition()) | {"runs": ("true", [])}
-    if chosen.rank is not None and not chosen.saddles:
+    if not chosen.whole_levels and not chosen.saddles:
         del filters["saddles"]
     # Parquet carries rows between the two databases without passing them through Python.
     with (
@@ -57,12 +85,12 @@ def _fill(target: Connection, chosen: Selection, path: Path) -> None:
                     parameters,
                 )
                 target.execute(
-                    f"INSERT INTO {table} SELECT * FROM "
+                    f"INSERT INTO {table} BY NAME SELECT * FROM "
                     f"read_parquet({file_literal(file)}, hive_partitioning = false) {order}"
                 )
-    if chosen.rank is not None:
-        _forget_the_other_ranks(target, chosen.rank)
-    if chosen.potentials or chosen.sizes or chosen.rank:
+    if not chosen.whole_levels:
+        _forget_the_other_entries(target)
+    if not chosen.everything:
         _mark_runs_as_partial(target)
     drop_dangling(target)
 
@@ -74,12 +102,13 @@ def _mark_runs_as_partial(target: Connection) -> None:
         target.execute("UPDATE runs SET settings = ? WHERE run = ?", [marked, run])
 
 
-def _forget_the_other_ranks(target: Connection, rank: int) -> None:
-    """Claim no more than one entry a size supports, and let a later build find the rest again."""
-    for table in ENTRY_TABLES:
-        target.execute(f"UPDATE {table} SET rank = 1")
+def _forget_the_other_entries(target: Connection) -> None:
+    """Claim no more than the copied entries support, and let a later build find the rest again."""
     target.execute("DELETE FROM expansions")
-    if rank == 1:
-        target.execute("UPDATE searches SET lowest_only = true")
-    else:
-        target.execute("DELETE FROM searches")
+    target.execute(
+        "DELETE FROM searches WHERE NOT EXISTS (FROM minima WHERE minima.rank = 1 "
+        "AND minima.potential = searches.potential AND minima.N = searches.N)"
+    )
+    target.execute("UPDATE searches SET lowest_only = true")
+    for table in ENTRY_TABLES:
+        rank_anew(target, table)
