@@ -1,10 +1,13 @@
 """GNU Octave loads both ALL_LEVELS files and indexes them as the paper's appendix describes."""
 
+import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
+import catalog
 from catalog.formats.writers import export
 from catalog.storage.store import Store
 
@@ -44,24 +47,29 @@ end
 """
 
 
-@pytest.mark.parametrize("saddles", [False, True])
-def test_octave_recomputes_every_energy(small_catalog, tmp_path, saddles):
-    store = Store.open(small_catalog.path)
-    export(store, tmp_path / "levels.mat", "ne", "4-24", saddles=saddles)
-    (tmp_path / "check.m").write_text(f"width = {8 if saddles else 6};{SCRIPT}")
+def octave(script, folder):
+    (folder / "check.m").write_text(script)
     done = subprocess.run(
         ["octave", "--no-gui", "--norc", "--no-history", "--quiet", "check.m"],
-        cwd=tmp_path,
+        cwd=folder,
         capture_output=True,
         text=True,
     )
     assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("saddles", [False, True])
+def test_octave_recomputes_every_energy(small_catalog, tmp_path, saddles):
+    store = Store.open(small_catalog.path)
+    export(store, tmp_path / "levels.mat", "ne", "4-24", saddles=saddles)
+    output = octave(f"width = {8 if saddles else 6};{SCRIPT}", tmp_path)
     entries = {
         entry.id: entry
         for kind in {False, saddles}
         for entry in store.entries("ne", "4-24", saddles=kind)
     }
-    lines = [line.split() for line in done.stdout.splitlines()]
+    lines = [line.split() for line in output.splitlines()]
     # Some of the 21 levels have one minimum, and some have several.
     assert len(lines) == len(entries) > 21
     for name, stored, recomputed, parent, saddle in lines:
@@ -70,3 +78,32 @@ def test_octave_recomputes_every_energy(small_catalog, tmp_path, saddles):
         assert (saddle == "1") == (entry.morse_index > 0)
         if entry.parent_id in entries:
             assert float(parent) == entries[entry.parent_id].energy
+
+
+@pytest.mark.filterwarnings("error::catalog.CatalogWarning")
+def test_every_shipped_size_is_in_row_n_minus_3(tmp_path):
+    lowest = catalog.minima("nc", "4-1000", rank=1)
+    catalog.export(tmp_path / "nc.mat", "nc", range(4, lowest.N.max() + 1))
+    output = octave(
+        """
+        load nc.mat
+        for N = 4:rows(ALL_LEVELS) + 3
+          level = ALL_LEVELS{N - 3, 2};
+          assert(ALL_LEVELS{N - 3, 1} == N && isequal(size(level{1, 3}), [N 5]));
+          printf('%.17g\\n', level{1, 2});
+        end
+        """,
+        tmp_path,
+    )
+    assert list(map(float, output.split())) == lowest.energy.tolist()
+
+
+def test_the_examples_for_matlab_run(cli, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "matlab.md").read_text()
+    for line in re.findall(r"^sphere-minima (export .*)$", page, re.MULTILINE):
+        cli(*line.split(), cwd=tmp_path)
+    script = "".join(re.findall(r"^```matlab\n(.*?)^```", page, re.MULTILINE | re.DOTALL))
+    # The page's own assertions hold, and its mesh faces outward and has the right corners.
+    assert "assert(" in script
+    checks = "assert(min(triangles(:)) == 1 && max(triangles(:)) == 72); disp(volume)"
+    assert 3.7 < float(octave(script + checks, tmp_path).split()[-1]) < 4.19

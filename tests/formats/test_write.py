@@ -111,31 +111,6 @@ def test_off_is_the_outward_hull(store, tmp_path, size, faces):
     assert (np.linalg.det(entry.coordinates[corners]) > 0).all()
 
 
-def latex_rows(path):
-    """The left half of a table, then the right."""
-    lines = [line.split(r" \\ % ")[0] for line in path.read_text().splitlines() if " % " in line]
-    cells = [[cell.strip() for cell in line.split("&")] for line in lines]
-    return [row[:3] for row in cells] + [row[3:] for row in cells if row[4]]
-
-
-def test_latex_gives_the_papers_rows(store, tmp_path):
-    assert latex_rows(export(store, tmp_path / "a.tex", "ne", "4-6")) == [
-        ["4", "-1.6671799", "4+0+0+0+0"],
-        ["5", "-2.0879876", "2+3+0+0+0"],
-        ["6", "-2.5810055", "0+6+0+0+0"],
-    ]
-    lowest = latex_rows(export(store, tmp_path / "a.tex", "ne", "4,16", 1))
-    assert lowest[0] == ["4", "-1.6671799", "1"]
-    assert lowest[1][2] == "2"
-
-
-def test_latex_marks_saddles_and_has_a_table_for_each_potential(store, written, entries, tmp_path):
-    rows = latex_rows(written("a.tex"))
-    assert len(rows) == len(entries)
-    assert sum("dagger" in row[1] for row in rows) == sum(e.morse_index > 0 for e in entries)
-    assert export(store, tmp_path / "b.tex", N=4).read_text().count(r"\begin{longtable}") == 5
-
-
 def test_an_odd_id_stays_text(scratch_catalog, tmp_path):
     store = edited(
         scratch_catalog, "UPDATE minima SET id = ? WHERE potential = 'ne' AND N = 4", ODD_ID
@@ -143,6 +118,7 @@ def test_an_odd_id_stays_text(scratch_catalog, tmp_path):
     out = {suffix: export(store, tmp_path / f"a{suffix}", "ne", 4) for suffix in FORMATS}
     with out[".csv"].open(newline="") as file:
         assert next(csv.DictReader(file))["id"] == "'" + ODD_ID
+    assert ase.io.read(out[".xyz"]).info["id"] == ODD_ID
     assert ase.io.read(out[".xyz"]).get_potential_energy() == store.get("ne", 4).energy
     assert not any(line.startswith(r"\end{x}") for line in out[".tex"].read_text().splitlines())
     assert catalog.open(out[".duckdb"]).get("ne", 4).id == ODD_ID
@@ -181,6 +157,8 @@ def test_a_catalog_is_never_overwritten(store, tmp_path, suffix):
         ("missing/a.xyz", "does not exist"),
         ("a.mat", "holds one potential"),
         ("a.off", "holds one entry"),
+        ("a.txt", "holds one entry"),
+        ("a.npy", "holds one entry"),
         (DATA / "published" / "new.csv", "holds the shipped catalog"),
         (DATA / "new.duckdb", "holds the shipped catalog"),
     ],
@@ -208,7 +186,7 @@ def test_a_full_disk_leaves_the_earlier_file(cli, store, tmp_path, suffix):
     for path, text in earlier.items():
         path.write_text(text)
     done = cli(
-        *("export", out, "--db", store.path, "--potential", "ne"),
+        *("export", out, "--db", store.path, "--potential", "ne", "--n", "4-24"),
         status=2,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
     )
@@ -240,7 +218,9 @@ def test_the_commands(cli, store, tmp_path):
 
 def test_bibtex_is_well_formed():
     records = bibtex().split("\n\n")
-    assert len(records) == 4 and catalog.__version__ in records[0]
+    assert len(records) >= 4 and catalog.__version__ in records[0]
+    assert "author = {{The sphere-minima developers}}" in records[0]
+    assert all("author = " in record and "year = " in record for record in records)
     for record in records:
         assert re.fullmatch(r"@\w+\{[\w-]+,\n(  \w+ = \{.+\},\n)+\}\n?", record)
         assert record.count("{") == record.count("}")

@@ -29,6 +29,8 @@ FORMATS: dict[str, Writer] = {
     ".extxyz": _atomic(text.write_xyz),
     ".csv": _atomic(text.write_csv),
     ".json": _atomic(text.write_json),
+    ".txt": _atomic(text.write_txt),
+    ".npy": _atomic(arrays.write_npy),
     ".npz": _atomic(arrays.write_npz),
     ".parquet": _atomic(arrays.write_parquet),
     ".off": _atomic(text.write_off),

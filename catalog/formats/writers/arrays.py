@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 import numpy as np
@@ -14,7 +14,17 @@ from catalog.storage.connection import first_line
 from catalog.storage.schema import literal
 from catalog.version import __version__
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _NPZ_COLUMNS = {"id": str, "potential": str, "N": int, "rank": int, "energy": float}
+
+
+def write_npy(chosen: Selection, path: Path) -> None:
+    """The points (N, 3) of one entry."""
+    entry = chosen.only_entry("an .npy file")
+    with path.open("wb") as file:
+        np.save(file, entry.coordinates)
 
 
 def write_npz(chosen: Selection, path: Path) -> None:
@@ -38,13 +48,31 @@ def write_parquet(chosen: Selection, path: Path) -> None:
     if chosen.saddles:
         source = "(SELECT *, 0 AS morse_index FROM minima UNION ALL BY NAME SELECT * FROM saddles)"
         order = f"morse_index > 0, {order}"
+    turned = _points_frame(chosen) if chosen.oriented else None
     with chosen.store.connect() as connection, write_errors(path):
+        if turned is not None:
+            connection.register("turned", turned)
+            source = (
+                f"(SELECT entries.* REPLACE (points AS coordinates) FROM {source} AS entries JOIN "
+                "(SELECT id, list([x, y, z] ORDER BY point) AS points FROM turned GROUP BY id) "
+                "USING (id))"
+            )
         connection.execute(
             f"COPY (SELECT * FROM {source} WHERE {condition} ORDER BY {order}) "
             f"TO {literal(path)} (FORMAT parquet, ROW_GROUP_SIZE 2048, "
             f"KV_METADATA {{format: 'sphere-minima', version: {literal(__version__)}}})",
             parameters,
         )
+
+
+def _points_frame(chosen: Selection) -> "pd.DataFrame":
+    """A row for each point: its entry's id, its place among all points, and x, y and z."""
+    import pandas as pd
+
+    entries = list(chosen.entries())
+    frame = pd.DataFrame(np.concatenate([each.coordinates for each in entries]), columns=[*"xyz"])
+    ids = pd.Categorical([each.id for each in entries]).repeat([each.N for each in entries])
+    return frame.assign(id=ids, point=frame.index)
 
 
 @contextmanager

@@ -6,8 +6,10 @@ the mean iterations and the number of five-fold particles; with saddles, also th
 eigenvalue of the reduced Hessian and the gradient norm.
 """
 
+import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +17,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalog.entry import Entry, Minimum
-from catalog.errors import InputError
+from catalog.errors import CatalogWarning, InputError
 from catalog.formats.writers.selection import Selection
 from catalog.geometry.sphere import to_angles
 from catalog.version import __version__
 
+# MATLAB loads no variable of this size from a file of version 5, though SciPy writes twice as much.
+_TOO_MANY_BYTES = 2**31
+# The header of a matrix or a cell array, with room for a name, and one double.
+_CELL_BYTES, _DOUBLE_BYTES = 64, 8
+# The paper's files start at this size, and its users find a size by its row.
+_FIRST_SIZE = 4
+
 
 def write_mat(chosen: Selection, path: Path) -> None:
-    """ALL_LEVELS for one potential, with the variables POTENTIAL, VERSION and IDS."""
+    """ALL_LEVELS for one potential, with the variables POTENTIAL, VERSION and IDS.
+
+    A single entry is also given plainly, as xyz and triangles.
+    """
     from scipy.io import matlab
 
-    potentials = list(dict.fromkeys(name for name, _ in chosen.counts()))
+    counts = chosen.counts()
+    potentials = list(dict.fromkeys(name for name, _ in counts))
     if len(potentials) > 1:
         raise InputError(
             f"a .mat file holds one potential, and the selection has {', '.join(potentials)}: "
             "choose one"
+        )
+    if (size := stored_bytes(counts, chosen.saddles)) >= _TOO_MANY_BYTES:
+        raise InputError(
+            f"ALL_LEVELS would take {size / 2**30:.1f} GiB, and MATLAB loads less than 2 GiB in "
+            "one variable of such a file: choose fewer sizes or ranks"
         )
     levels: dict[int, list[Entry]] = defaultdict(list)
     for entry in sorted(chosen.entries(), key=lambda entry: (entry.N, entry.energy)):
@@ -45,11 +63,45 @@ def write_mat(chosen: Selection, path: Path) -> None:
         "VERSION": __version__,
         "IDS": _cells([[_cells([[entry.id] for entry in level])] for level in levels.values()]),
     }
+    if sum(counts.values()) == 1:
+        [[entry]] = levels.values()
+        variables |= _plain_variables(entry)
+    elif list(levels) != list(range(_FIRST_SIZE, _FIRST_SIZE + len(levels))):
+        warnings.warn(_rows_warning(chosen, potentials, list(levels)), CatalogWarning, stacklevel=5)
     with path.open("wb") as file:
-        try:
-            matlab.savemat(file, variables)
-        except matlab.MatWriteError as error:
-            raise InputError(f"too much for one .mat file ({error}): choose fewer sizes") from error
+        matlab.savemat(file, variables)
+
+
+def stored_bytes(counts: Mapping[tuple[str, int], int], saddles: bool) -> int:
+    """A close upper bound of ALL_LEVELS in a file, from the numbers of entries alone."""
+    total = _CELL_BYTES
+    for (_, size), count in counts.items():
+        entry = (8 if saddles else 6) * _CELL_BYTES + 5 * size * _DOUBLE_BYTES
+        total += 4 * _CELL_BYTES + count * entry
+    return total
+
+
+def _plain_variables(entry: Entry) -> dict[str, Any]:
+    from catalog.geometry.hull import coordination
+
+    # MATLAB counts from 1, and its `triangulation` takes doubles only.
+    return {"xyz": entry.coordinates, "triangles": coordination(entry.coordinates).triangles + 1.0}
+
+
+def _rows_warning(chosen: Selection, potentials: list[str], sizes: Sequence[int]) -> str:
+    row, size = next((r, n) for r, n in enumerate(sizes, 1) if n != r + _FIRST_SIZE - 1)
+    text = (
+        f"row N - 3 of ALL_LEVELS is not size N: row {row} is N = {size}. "
+        "Find a size by column 1, as in ALL_LEVELS{[ALL_LEVELS{:, 1}] == N, 2}"
+    )
+    held = {size for _, size in replace(chosen, potentials=potentials, sizes=None).counts()}
+    last = max(sizes[-1], _FIRST_SIZE)
+    lacking = next((size for size in range(_FIRST_SIZE, last + 1) if size not in held), None)
+    if lacking is None:
+        return f"{text}, or export with --n {_FIRST_SIZE}-{last}"
+    if lacking > _FIRST_SIZE:
+        text += f", or export with --n {_FIRST_SIZE}-{lacking - 1}"
+    return f"{text}; there is nothing to write for N = {lacking}"
 
 
 def _level(entries: Sequence[Entry], below: Sequence[Entry], saddles: bool) -> list[Any]:

@@ -12,6 +12,7 @@ from catalog.text import spreadsheet_text
 from catalog.version import __version__
 
 _BARE_WORD = re.compile(r"[A-Za-z0-9_.:+-]+")
+_BOOLEANS = ("t", "f", "true", "false")
 
 
 def write_xyz(chosen: Selection, path: Path) -> None:
@@ -20,6 +21,13 @@ def write_xyz(chosen: Selection, path: Path) -> None:
         for entry in chosen.entries():
             file.write(f"{entry.N}\nProperties=species:S:1:pos:R:3 {labels(entry)}\n")
             file.write(_point_lines(entry, "X "))
+
+
+def write_txt(chosen: Selection, path: Path) -> None:
+    """A line of x, y and z for each point of one entry, with no header to trip a reader."""
+    entry = chosen.only_entry("a .txt file")
+    with _open(path) as file:
+        file.write(_point_lines(entry))
 
 
 def write_off(chosen: Selection, path: Path) -> None:
@@ -87,8 +95,25 @@ def labels(entry: Entry) -> str:
         "point_group": entry.point_group,
         "morse_index": entry.morse_index,
     }
-    texts = {key: str(value) for key, value in values.items()}
     return " ".join(
-        f"{key}={text if _BARE_WORD.fullmatch(text) else json.dumps(text)}"
-        for key, text in texts.items()
+        f"{key}={_label_text(value) if isinstance(value, str) else value}"
+        for key, value in values.items()
     )
+
+
+def _label_text(text: str) -> str:
+    """A value that ASE reads back as this text.
+
+    It takes T for True and 12 for a number, even in quotes, unless they are marked as JSON.
+    """
+    if _BARE_WORD.fullmatch(text) and text.lower() not in _BOOLEANS and not _is_number(text):
+        return text
+    return json.dumps(f"_JSON {json.dumps(text)}")
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
