@@ -197,6 +197,11 @@ class Saddle(Entry):
     """A critical point with `morse_index` directions that lead downhill."""
 
 
+def id_of(value: object) -> str:
+    """The id that a user means by a text, or by the entry itself."""
+    return str(value.id if isinstance(value, Entry) else value)
+
+
 def _main_facts(minimum: Entry) -> dict[str, str]:
     counts, order, radius = (
         minimum.coordination_counts,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from catalog.api.base import Doors
 from catalog.arguments import Ranks, Sizes
+from catalog.entry import Entry
 from catalog.potentials import PotentialNames
 from catalog.progress import progress_bar
 from catalog.storage.filters import PointGroups
@@ -22,7 +23,7 @@ class Exports(Doors):
         rank: Ranks | None = None,
         point_group: PointGroups | None = None,
         *,
-        id: str | Iterable[str] | None = None,
+        id: str | Entry | Iterable[str | Entry] | None = None,
         saddles: bool = False,
         oriented: bool = False,
     ) -> Path:
@@ -42,7 +43,7 @@ class Exports(Doors):
         point_group : str or iterable of str, optional
             Schoenflies labels, such as "Ih" or ["I", "Ih"]. All by default.
         id : str or iterable of str, optional
-            Just these minima or saddles.
+            Just these minima or saddles. What `get` or `get_all` returned serves too.
         saddles : bool, default False
             Add the saddles that meet the filters.
         oriented : bool, default False

@@ -12,7 +12,7 @@ import duckdb
 import numpy as np
 
 from catalog.arguments import Ranks, Sizes, Whole, format_sizes, parse_rank, parse_size, parse_sizes
-from catalog.entry import Entry, Minimum
+from catalog.entry import Entry, Minimum, id_of
 from catalog.errors import InputError, NotFoundError, NotSearchedError, StorageError
 from catalog.potentials import PotentialNames, parse_potential, parse_potentials
 from catalog.storage import shipped
@@ -245,14 +245,14 @@ class Store:
                 return found
         raise self.no_match(filters)
 
-    def by_id(self, id: str) -> Entry:
+    def by_id(self, id: str | Entry) -> Entry:
         """The minimum or saddle that has an id, in any letter case."""
-        recent = self._recent()
-        if found := recent.copy_of(str(id)):
+        id, recent = id_of(id), self._recent()
+        if found := recent.copy_of(id):
             return found
         with self.connect() as connection:
             # With its potential and size, only one part of the coordinates need be read.
-            [(stored, place)] = locate(connection, str(self), [str(id)]).items()
+            [(stored, place)] = locate(connection, str(self), [id]).items()
             for found in _fetch_near(connection, recent, place, "id", stored):
                 return found
         raise StorageError(f"the entry {id!r} of {self} is broken: see sphere-minima validate")

@@ -1,6 +1,7 @@
 """The commands that look things up, and what any command does with a mistake."""
 
 import csv
+import gc
 import json
 import os
 import pty
@@ -11,6 +12,7 @@ import duckdb
 import pytest
 
 import catalog
+from catalog.cli import main
 
 
 def test_get_prints_full_precision_in_json_and_csv(cli):
@@ -65,11 +67,19 @@ def test_text_that_looks_like_a_formula_is_defused_in_csv(cli):
         ("get --potential ne --n 4321", 1, "build --db mine.duckdb --potential ne --n 4321"),
     ],
 )
-def test_a_mistake_gets_one_message_and_changes_nothing(cli, mistakes, arguments, status, message):
+def test_a_mistake_gets_one_message_and_changes_nothing(
+    mistakes, arguments, status, message, monkeypatch, capfd
+):
     before = {path: path.read_bytes() for path in mistakes.iterdir()}
-    done = cli(*arguments.split(), status=status, cwd=mistakes)
-    assert message in done.stderr
-    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
+    monkeypatch.chdir(mistakes)
+    monkeypatch.setattr(sys, "argv", ["sphere-minima", *arguments.split()])
+    # `build` tunes the garbage collector, for a process that is its own.
+    monkeypatch.setattr(gc, "set_threshold", lambda *_: None)
+    with pytest.raises(SystemExit) as stop:
+        main()
+    output, errors = capfd.readouterr()
+    assert message in errors
+    assert (stop.value.code, output, errors.count("\n")) == (status, "", 1)
     assert {path: path.read_bytes() for path in mistakes.iterdir()} == before
 
 

@@ -42,7 +42,7 @@ def test_no_id_is_dropped_in_silence(tmp_path, options, message):
 
 def test_txt_and_npy_are_the_bare_points(cli, tmp_path):
     best = catalog.get("nc", 72)
-    assert np.array_equal(np.load(catalog.export(tmp_path / "a.NPY", id=best.id)), best)
+    assert np.array_equal(np.load(catalog.export(tmp_path / "a.NPY", id=best)), best)
     cli("export", tmp_path / "a.txt", "--id", best.id, "--oriented")
     assert np.array_equal(np.loadtxt(tmp_path / "a.txt", comments=None), best.oriented())
 
@@ -50,7 +50,7 @@ def test_txt_and_npy_are_the_bare_points(cli, tmp_path):
 @pytest.mark.parametrize("suffix", sorted(FORMATS.keys() - {".tex", ".duckdb"}))
 def test_every_format_of_points_can_be_oriented(tmp_path, suffix):
     entries = catalog.get_all("ne", 16 if suffix in (".txt", ".npy", ".off") else "15-16", rank=1)
-    out = catalog.export(tmp_path / f"a{suffix}", id=[each.id for each in entries], oriented=True)
+    out = catalog.export(tmp_path / f"a{suffix}", id=entries, oriented=True)
     for found, entry in zip(read_sets(out), entries, strict=True):
         assert np.allclose(found.points, entry.oriented(), rtol=0, atol=1e-15)
         assert not np.allclose(found.points, entry)

@@ -87,7 +87,7 @@ def test_a_bad_filter_is_named(filters, message):
         catalog.get_all("ne", 12, **filters)
 
 
-def test_a_range_of_ranks_may_be_open_handed_and_a_filter_may_be_an_iterator():
+def test_a_range_of_ranks_may_be_huge_and_a_filter_may_be_an_iterator():
     assert [each.rank for each in catalog.get_all("ne", 16, "2-999999999999")] == [2]
     assert catalog.coverage(iter(["ne"]), iter([12])).minima.tolist() == [1]
     with pytest.raises(catalog.NotSearchedError, match="--potential ne --n 4321"):

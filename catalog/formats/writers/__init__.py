@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from catalog.arguments import Ranks, Sizes
+from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
 from catalog.formats.writers import arrays, database, latex, levels, text
@@ -48,7 +49,7 @@ def export(
     rank: Ranks | None = None,
     point_group: PointGroups | None = None,
     *,
-    id: str | Iterable[str] | None = None,
+    id: str | Entry | Iterable[str | Entry] | None = None,
     saddles: bool = False,
     oriented: bool = False,
 ) -> Path:

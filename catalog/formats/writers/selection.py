@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from catalog.arguments import Ranks, Sizes, format_sizes, one_or_many
-from catalog.entry import Entry
+from catalog.entry import Entry, id_of
 from catalog.errors import CatalogWarning, InputError, NotFoundError, StorageError
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import Filters, PointGroups, parse_filters
@@ -78,7 +78,7 @@ def parse_selection(
     rank: Ranks | None = None,
     point_group: PointGroups | None = None,
     *,
-    id: str | Iterable[str] | None = None,
+    id: str | Entry | Iterable[str | Entry] | None = None,
     saddles: bool = False,
     oriented: bool = False,
 ) -> Selection:
@@ -86,7 +86,7 @@ def parse_selection(
     filters = parse_filters(potential, N, rank, point_group)
     chosen = Selection(**vars(filters), store=store, saddles=saddles, oriented=oriented)
     if id is not None:
-        return _with_ids(chosen, [str(each) for each in one_or_many(id)])
+        return _with_ids(chosen, [id_of(each) for each in one_or_many(id)])
     if not chosen.counts():
         raise store.no_match(filters)
     levels = store.levels(filters.potentials, filters.sizes)
