@@ -25,11 +25,6 @@ class Selection(Filters):
     saddles: bool = False
     oriented: bool = False
 
-    @property
-    def rank(self) -> int | None:
-        """The first rank that is selected."""
-        return self.ranks[0][0] if self.ranks else None
-
     def counts(self) -> dict[tuple[str, int], int]:
         """The number of entries at each potential and size that has any, in order."""
         condition, parameters = self.condition()
