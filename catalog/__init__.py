@@ -40,6 +40,7 @@ __all__ = [
     "__version__",
     "atlas",
     "build",
+    "compare",
     "count_fit",
     "counts",
     "coverage",
@@ -50,6 +51,7 @@ __all__ = [
     "identify",
     "mfpt_capture",
     "mfpt_escape",
+    "mfpt_table",
     "minima",
     "near_partial_optima",
     "open",
@@ -76,6 +78,8 @@ counts = _shipped.counts
 count_fit = _shipped.count_fit
 mfpt_escape = _shipped.mfpt_escape
 mfpt_capture = _shipped.mfpt_capture
+mfpt_table = _shipped.mfpt_table
+compare = _shipped.compare
 plot = _shipped.plot
 atlas = _shipped.atlas
 export = _shipped.export

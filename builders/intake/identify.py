@@ -12,7 +12,8 @@ from catalog.builders.relaxation.refine import descend, make_entry
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError, CatalogWarning, InputError
 from catalog.formats.readers import PointSet, Source, read_set
-from catalog.geometry.matching import align, sorted_distances
+from catalog.geometry.matching import align
+from catalog.given import closest, energy_of, named_potential
 from catalog.identity import by_energy, find_same
 from catalog.potentials import Potential, parse_potential
 from catalog.storage.schema import NOT_SEARCHED
@@ -28,6 +29,7 @@ class Identification:
     potential: str
     N: int
     energy: float  # of the points as given, on the unit sphere
+    excess: float | None  # `energy` above the catalog's lowest
     gradient_norm: float
     kind: Literal["minimum", "saddle", "neither"]
     morse_index: int | None  # None unless the points are a minimum or a saddle
@@ -58,6 +60,7 @@ def identify_points(
     given = read_set(source, **options)
     pair_potential = pair_potential or named_potential(given)
     points, size = given.points, len(given.points)
+    _check_forces(pair_potential, given)
     energy = energy_of(pair_potential, given)
 
     with threadpool_limits(1):  # NumPy and SciPy each bring BLAS threads, which would fight
@@ -84,6 +87,7 @@ def identify_points(
         potential=pair_potential.name,
         N=size,
         energy=energy,
+        excess=energy - entries[0].energy if entries else None,
         gradient_norm=derivatives.norm(derivatives.gradient(pair_potential, points)),
         kind="saddle" if isinstance(critical, Saddle) else "minimum" if critical else "neither",
         morse_index=critical.morse_index if critical else None,
@@ -97,32 +101,12 @@ def identify_points(
     )
 
 
-def named_potential(given: PointSet) -> Potential:
-    """The potential that the file names."""
-    if given.claims.potential is None:
-        raise InputError(f"{given.where} does not name its potential: give one")
-    try:
-        return parse_potential(given.claims.potential)
-    except InputError as error:
-        raise InputError(f"{given.where}: {error}") from error
-
-
-def energy_of(potential: Potential, given: PointSet) -> float:
-    """The energy of a user's points, which can be close enough to overflow a steep potential."""
-    with np.errstate(all="ignore"):
-        energy = derivatives.energy(potential, given.points)
-        stiffness = derivatives.stiffness(potential, given.points)
-    if not math.isfinite(energy + stiffness):
-        raise InputError(f"{given.where}: the forces of {potential.name} overflow{_closest(given)}")
-    return energy
-
-
 def minimum_below(potential: Potential, given: PointSet) -> Minimum:
     """The minimum below a user's points."""
     try:
         return descend(potential, given.points)
     except CatalogError as error:
-        raise InputError(f"{given.where}: {error}{_closest(given)}") from error
+        raise InputError(f"{given.where}: {error}{closest(given)}") from error
 
 
 def is_near(given: PointSet, entry: Entry) -> bool:
@@ -132,5 +116,9 @@ def is_near(given: PointSet, entry: Entry) -> bool:
     return bool(moved <= np.clip(given.rounding, NEAR, COARSE))
 
 
-def _closest(given: PointSet) -> str:
-    return f" (the closest two points are {sorted_distances(given.points)[0]:.1e} apart)"
+def _check_forces(potential: Potential, given: PointSet) -> None:
+    """A user's points can be close enough to overflow the forces of a steep potential."""
+    with np.errstate(all="ignore"):
+        stiffness = derivatives.stiffness(potential, given.points)
+    if not math.isfinite(stiffness):
+        raise InputError(f"{given.where}: the forces of {potential.name} overflow{closest(given)}")

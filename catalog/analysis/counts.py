@@ -55,6 +55,18 @@ def counts(
     return frame.astype({"published": "Int64"})
 
 
+def complete_counts(
+    store: Store, potential: PotentialNames | None, N: Sizes | None
+) -> pd.DataFrame:
+    """The rows of `counts` that were searched for all minima. The others count what was kept."""
+    frame = counts(store, potential, N)
+    if (complete := frame[frame["status"] == ALL_MINIMA]).empty:
+        raise NotFoundError(
+            f"{store} has no size in this selection that was searched for all minima"
+        )
+    return complete
+
+
 def count_fit(
     store: Store,
     potential: PotentialNames | None = None,
@@ -76,11 +88,7 @@ def count_fit(
         row = {"potential": name, "first_N": table["N"].min(), "last_N": table["N"].max()}
         rows.append(row | (asdict(fit) if fit else {}))
     if not rows:
-        raise NotFoundError(
-            "the paper gives counts only for ne and nc, at N = 4-120"
-            if published
-            else f"{store} has no size in this selection that was searched for all minima"
-        )
+        raise NotFoundError("the paper gives counts only for ne and nc, at N = 4-120")
     coefficients = [field.name for field in fields(ExponentialFit)]
     return pd.DataFrame(rows, columns=["potential", "first_N", "last_N", *coefficients])
 
@@ -90,8 +98,7 @@ def fitted_counts(
 ) -> pd.DataFrame:
     """The counts that a fit rests on: potential, N and minima."""
     if not published:
-        frame = counts(store, potential, N)
-        return frame[frame["status"] == ALL_MINIMA][["potential", "N", "minima"]]
+        return complete_counts(store, potential, N)[["potential", "N", "minima"]]
     condition, parameters = where_clause(potential, N)
     return store.query(
         "SELECT potential, N, minima_count AS minima FROM published "

@@ -1,4 +1,4 @@
-"""The reflecting domain around a small target, as far as the capture time depends on it."""
+"""A small target in a reflecting domain: the capture time, given the target's capacitance."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,59 @@ class Domain:
     clearance: float
 
 
-def parse_domain(
+@dataclass(frozen=True)
+class Target:
+    """A sphere of radius ε that lies in a domain."""
+
+    radius: float
+    domain: Domain
+
+    def capture_time(self, capacitance: float) -> float:
+        """The mean capture time at D = 1: |Ω|/(4πεC) · [1 + 4πεC R]."""
+        first = 1 / (4 * math.pi * self.radius) / capacitance
+        return self.domain.volume * (first + self.domain.regular_part)
+
+    def time_error(self, capacitance: float, capacitance_error: float, dipole: float) -> float:
+        """The relative error of a positive `capture_time`, and at least that of the capacitance.
+
+        The formula leaves out the target's volume, and that the target's image in the wall
+        polarises it. It also takes the flux as centred, where its centre lies `dipole` radii off.
+        """
+        domain = self.domain
+        # Near a wall at the distance d, R is about 1/(8πd). That bounds a distance that is unknown.
+        nearness = self.radius * max(1 / domain.clearance, 8 * math.pi * domain.regular_part)
+        filled = (self.radius / math.cbrt(domain.volume / (4 * math.pi / 3))) ** 3
+        # The image's field at the target is at most 1/(2d²).
+        square = nearness * nearness
+        image = capacitance * square * (square / 4 + dipole)
+        bracket = 1 + 4 * math.pi * self.radius * capacitance * domain.regular_part
+        return max(capacitance_error, (capacitance_error + 2 * filled + image) / bracket)
+
+
+def parse_target(
+    target_radius: float | None,
+    domain_radius: float | None,
+    offset: float | None,
+    volume: float | None,
+    regular_part: float | None,
+) -> Target | None:
+    """The target in its domain, or None if nothing is said of either."""
+    surroundings = (domain_radius, offset, volume, regular_part)
+    if target_radius is None:
+        if any(value is not None for value in surroundings):
+            raise InputError("the capture time in a domain needs the target's radius too")
+        return None
+    radius = parse_positive(target_radius, "the target's radius")
+    domain = _parse_domain(*surroundings)
+    if radius >= domain.clearance:
+        raise InputError(
+            f"a target of radius {radius:g} does not fit in the domain: "
+            f"its radius must be below {domain.clearance:g}"
+        )
+    return Target(radius, domain)
+
+
+def _parse_domain(
     domain_radius: float | None,
     offset: float | None,
     volume: float | None,

@@ -5,20 +5,24 @@ The expansions are those of Ridgway and Cheviakov (2018), section 2, with two mi
 
 import math
 import warnings
-from dataclasses import dataclass
-from typing import SupportsIndex
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
-from catalog.analysis.domains import Domain, ball, parse_domain
-from catalog.analysis.windows import Points, Windows, choose_windows
-from catalog.arguments import parse_positive
+from catalog.analysis.arrangements import Arrangement, choose_arrangements
+from catalog.analysis.domains import Target, parse_target
+from catalog.analysis.problems import CAPTURE, ESCAPE, Problem
+from catalog.analysis.resistance import EXPANSION, METHODS, NoAnswerError, resistance
+from catalog.arguments import parse_positive, parse_size
+from catalog.arrays import Floats
 from catalog.errors import CatalogWarning, InputError
 from catalog.storage.store import Store
 
-# An expansion is called small while its later terms stay below this share of the first,
-_LARGEST_CORRECTION = 0.5
-# and each radius below this share of the distance to what it must be far from: the next window,
-# the sphere's centre or the domain's wall. The terms left out grow as the square of that share.
-_LARGEST_SHARE = 0.2
+if TYPE_CHECKING:
+    from catalog.formats.readers import Source
+
+# A result warns above this estimate of its error. So an error of 2% always warns, and one of 0.2%
+# never, even if the estimate is off by a factor of two.
+LARGE_ERROR = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +31,93 @@ class Passage:
 
     mfpt: float | None  # averaged over uniform starts; None for capture without a target's size
     capacitance: float | None  # of the target scaled to radius 1; None for escape
-    id: str | None  # None for a user's points
+    id: str | None  # None unless the windows lie at an entry
     N: int
     radius: float
     diffusivity: float
     energy: float  # H_NE for escape, H_NC for capture
     correction: float  # the later terms of the expansion in `radius`, over the first
+    error_estimate: float  # relative, of `mfpt` and of `capacitance`
+    method: str
+    source: str  # of the centres: "catalog", "shipped catalog", "points", or "fit" for none
+    sphere_radius: float | None  # None for capture
+    fluxes: Floats | None = field(repr=False, compare=False)  # coupled: (N,), summing to 1
+
+
+@dataclass(frozen=True)
+class Question:
+    """All that a time depends on, except for the windows."""
+
+    problem: Problem
+    method: str
+    diffusivity: float
+    sphere_radius: float  # the unit of the windows' radius
+    target: Target | None
+
+    @classmethod
+    def parse(
+        cls,
+        problem: Problem,
+        method: str,
+        diffusivity: float,
+        sphere_radius: float | None = None,
+        target: Target | None = None,
+    ) -> "Question":
+        """The question that a user's arguments ask."""
+        if (name := str(method).strip().lower()) not in METHODS:
+            raise InputError(f"unknown method {method!r}: choose {' or '.join(METHODS)}")
+        if problem is ESCAPE and target is not None:
+            raise InputError("a target and its domain belong to capture, not to escape")
+        if problem is CAPTURE and sphere_radius is not None:
+            raise InputError(
+                "the sphere's radius belongs to escape: for capture, give the pores' radius as a "
+                "fraction of the target's"
+            )
+        unit = (
+            1.0 if sphere_radius is None else parse_positive(sphere_radius, "the sphere's radius")
+        )
+        return cls(problem, name, parse_positive(diffusivity, "the diffusivity"), unit, target)
+
+    def answer(self, arrangement: Arrangement, radius: float) -> tuple[Passage, str]:
+        """The result for windows of a positive radius, and what to advise if its error is large."""
+        scaled = radius / self.sphere_radius
+        found = resistance(self.problem, self.method, arrangement, scaled, self.sphere_radius)
+        time, capacitance, error = None, None, found.error
+        advice = (
+            'the coupled method is better here: give method="coupled" or --method coupled'
+            if self.method == EXPANSION and found.coupled_error < found.error
+            else "the windows are not small beside the sphere, which the coupled method needs too"
+        )
+        if self.problem is ESCAPE:
+            time = self.escape_time(found.value)
+        else:
+            capacitance = 1 / found.value
+            if self.target is not None:
+                time = _usable(self.target.capture_time(capacitance) / self.diffusivity)
+                error = self.target.time_error(capacitance, found.error, found.dipole)
+                if error > 2 * found.error:
+                    cause = "the target is not small beside its distance to the wall"
+                    advice = f"{cause}, and {advice}" if found.error > LARGE_ERROR else cause
+        passage = Passage(
+            mfpt=time,
+            capacitance=capacitance,
+            id=arrangement.id,
+            N=arrangement.N,
+            radius=radius,
+            diffusivity=self.diffusivity,
+            energy=arrangement.energy,
+            correction=self.problem.correction(arrangement.N, scaled, arrangement.energy),
+            error_estimate=error,
+            method=self.method,
+            source=arrangement.source,
+            sphere_radius=self.sphere_radius if self.problem is ESCAPE else None,
+            fluxes=found.fluxes,
+        )
+        return passage, advice
+
+    def escape_time(self, resistance: float) -> float:
+        """The mean escape time, in the user's units, through windows of that resistance."""
+        return _usable(resistance / 3 * self.sphere_radius * self.sphere_radius / self.diffusivity)
 
 
 def mfpt_escape(
@@ -41,28 +126,21 @@ def mfpt_escape(
     *,
     radius: float,
     diffusivity: float = 1.0,
+    sphere_radius: float = 1.0,
+    method: str = EXPANSION,
     potential: str | None = None,
     rank: SupportsIndex | None = None,
     id: str | None = None,
-    points: Points | None = None,
+    points: "Source | None" = None,
+    **reading: Any,
 ) -> Passage:
-    """The mean time to leave the unit ball through N windows of chord radius ε.
+    """The mean time to leave a ball through N windows of chord radius ε.
 
+    For the unit ball, the expansion is
     v = |Ω|/(4εDN) · [1 + (ε/π)(ln(2/ε) − 9N/5 + 2(N − 2) ln 2 + 3/2 + 4 H_NE/N)].
-
-    The windows lie at the lowest `ne` minimum of size N, at the entry that `potential`, `rank` or
-    `id` choose, or at `points`: a Minimum, an array (N, 3) or a file.
     """
-    diffusivity = parse_positive(diffusivity, "the diffusivity")
-    windows = choose_windows(store, "ne", radius, N, potential, rank, id, points)
-    n, radius = windows.N, windows.radius
-    constant = -9 * n / 5 + (2 * n - 3) * math.log(2) + 3 / 2
-    correction = radius / math.pi * (constant - math.log(radius) + 4 * windows.energy / n)
-    time = _usable(ball(1, 0).volume / (4 * radius * n) * (1 + correction), "escape time")
-    doubts = _window_doubts(windows, correction)
-    if time < 1 / 15:
-        doubts.append("the time is impossible, since a wall that is all window gives 1/(15 D)")
-    return _result(windows, diffusivity, correction, time, None, doubts)
+    question = Question.parse(ESCAPE, method, diffusivity, sphere_radius)
+    return _one(store, question, radius, N, potential, rank, id, points, reading)
 
 
 def mfpt_capture(
@@ -71,105 +149,60 @@ def mfpt_capture(
     *,
     radius: float,
     diffusivity: float = 1.0,
+    method: str = EXPANSION,
     potential: str | None = None,
     rank: SupportsIndex | None = None,
     id: str | None = None,
-    points: Points | None = None,
+    points: "Source | None" = None,
     target_radius: float | None = None,
     domain_radius: float | None = None,
     offset: float | None = None,
     volume: float | None = None,
     regular_part: float | None = None,
+    **reading: Any,
 ) -> Passage:
     """The capacitance of a sphere with N pores, and with `target_radius` the capture time.
 
-    1/C = π/(Nσ) · [1 + (σ/π)(ln 2σ − 3/2 + 4 H_NC/N)], where σ is a pore's chord radius as a
-    fraction of the target's radius. The pores are chosen as in `mfpt_escape`, by default from `nc`.
-
-    The domain is a ball of `domain_radius` (1 by default) whose centre lies `offset` (0) from the
-    target's, or any domain of that `volume` and `regular_part` R.
+    The expansion is 1/C = π/(Nσ) · [1 + (σ/π)(ln 2σ − 3/2 + 4 H_NC/N)], where σ is a pore's chord
+    radius as a fraction of the target's radius.
     """
-    diffusivity = parse_positive(diffusivity, "the diffusivity")
-    surroundings = (domain_radius, offset, volume, regular_part)
-    if target_radius is None and any(value is not None for value in surroundings):
-        raise InputError("the capture time in a domain needs the target's radius too")
-    pores = choose_windows(store, "nc", radius, N, potential, rank, id, points)
-    n, radius = pores.N, pores.radius
-    correction = radius / math.pi * (math.log(2 * radius) - 3 / 2 + 4 * pores.energy / n)
-    capacitance = 1 / _usable(math.pi / (n * radius) * (1 + correction), "capacitance")
-    doubts = _window_doubts(pores, correction)
-    if capacitance > 1:
-        doubts.append("the capacitance is impossible, since a target that is all pore has 1")
-    time = None
-    if target_radius is not None:
-        size, domain = (
-            parse_positive(target_radius, "the target's radius"),
-            parse_domain(*surroundings),
-        )
-        time = capture_time(capacitance, size, domain)
-        doubts += _target_doubts(capacitance, size, domain)
-    return _result(pores, diffusivity, correction, time, capacitance, doubts)
+    target = parse_target(target_radius, domain_radius, offset, volume, regular_part)
+    question = Question.parse(CAPTURE, method, diffusivity, target=target)
+    return _one(store, question, radius, N, potential, rank, id, points, reading)
 
 
-def capture_time(capacitance: float, target_radius: float, domain: Domain) -> float:
-    """The mean capture time at D = 1 for a target of radius ε: |Ω|/(4πεC) · [1 + 4πεC R]."""
-    if target_radius >= domain.clearance:
-        raise InputError(
-            f"a target of radius {target_radius:g} does not fit in the domain: "
-            f"its radius must be below {domain.clearance:g}"
-        )
-    first = 1 / (4 * math.pi * target_radius) / capacitance
-    return _usable(domain.volume * (first + domain.regular_part), "capture time")
+def warn_of_error(subject: str, error: float, advice: str, stacklevel: int) -> None:
+    """Warn if the estimate is large. The stack level counts from the caller."""
+    if error > LARGE_ERROR:
+        amount = f"about {error:.1%}" if error < 1 else "more than 100%"
+        message = f"{subject} may be off by {amount}; {advice}"
+        warnings.warn(message, CatalogWarning, stacklevel=stacklevel + 1)
 
 
-def _window_doubts(windows: Windows, correction: float) -> list[str]:
-    doubts = []
-    if abs(correction) > _LARGEST_CORRECTION:
-        doubts.append(f"the later terms are {abs(correction):.0%} of the first")
-    if windows.radius > _LARGEST_SHARE * min(windows.separation, 1):
-        scale = "the least distance between centres" if windows.separation < 1 else "the sphere's"
-        doubts.append(f"the radius is {windows.radius / min(windows.separation, 1):.0%} of {scale}")
-    return doubts
-
-
-def _target_doubts(capacitance: float, target_radius: float, domain: Domain) -> list[str]:
-    doubts = []
-    correction = abs(4 * math.pi * target_radius * capacitance * domain.regular_part)
-    if correction > _LARGEST_CORRECTION:
-        doubts.append(f"the domain's term is {correction:.0%} of the first")
-    if (share := target_radius / domain.clearance) > _LARGEST_SHARE:
-        doubts.append(f"the target's radius is {share:.0%} of the distance to the wall")
-    return doubts
-
-
-def _usable(value: float, what: str) -> float:
-    if not math.isfinite(value):
-        raise InputError(f"the {what} is beyond the range of floating-point numbers")
-    if value <= 0:
-        raise InputError(f"the expansion gives no positive {what}: it needs a smaller radius")
-    return value
-
-
-def _result(
-    windows: Windows,
-    diffusivity: float,
-    correction: float,
-    unit_time: float | None,
-    capacitance: float | None,
-    doubts: list[str],
+def _one(
+    store: Store,
+    question: Question,
+    radius: float,
+    N: SupportsIndex | None,
+    potential: str | None,
+    rank: SupportsIndex | None,
+    id: str | None,
+    points: "Source | None",
+    reading: dict[str, Any],
 ) -> Passage:
-    """The record for a time at D = 1, after one warning for all the doubts."""
-    time = None if unit_time is None else _usable(unit_time / diffusivity, "time")
-    if doubts:
-        message = f"the expansion is not small, so the result may be far off: {'; '.join(doubts)}"
-        warnings.warn(message, CatalogWarning, stacklevel=4)
-    return Passage(
-        mfpt=time,
-        capacitance=capacitance,
-        id=windows.id,
-        N=windows.N,
-        radius=windows.radius,
-        diffusivity=diffusivity,
-        energy=windows.energy,
-        correction=correction,
+    radius = parse_positive(radius, "the radius")
+    sizes = None if N is None else [parse_size(N, least=1)]
+    [arrangement] = choose_arrangements(
+        store, question.problem.potential, sizes, potential, rank, id, points, reading
     )
+    passage, advice = question.answer(arrangement, radius)
+    warn_of_error("the result", passage.error_estimate, advice, stacklevel=4)
+    return passage
+
+
+def _usable(time: float) -> float:
+    if time < 0:
+        raise NoAnswerError("the expansion gives no positive capture time: the target is too large")
+    if not 0 < time < math.inf:
+        raise InputError("the time is beyond the range of floating-point numbers")
+    return time

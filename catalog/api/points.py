@@ -110,7 +110,8 @@ class Points(Doors):
         -------
         Identification
             `kind` is "minimum", "saddle" or "neither". `relaxed` is the minimum at or below the
-            points, and `minimum` is the catalog's entry for it, or None.
+            points, and `minimum` is the catalog's entry for it, or None. `excess` is the
+            energy of the points as given, above the lowest entry.
 
         Examples
         --------

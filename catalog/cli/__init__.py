@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from catalog.cli import analysis, atlas, build, export, intake, mfpt, plot, query, validate
+from catalog.cli import analysis, atlas, build, compare, export, intake, mfpt, plot, query, validate
 from catalog.cli.common import INTERRUPTED, notice
 from catalog.cli.parsing import use_our_parsing
 from catalog.errors import CatalogError, CatalogWarning, NotFoundError
@@ -28,6 +28,7 @@ app.command("partial-optima")(analysis.partial_optima)
 app.command("build")(build.build)
 app.command("validate")(validate.validate)
 app.command("identify")(intake.identify)
+app.command("compare")(compare.compare)
 app.command("import")(intake.import_files)
 app.command("export")(export.export)
 app.add_typer(mfpt.app, name="mfpt")

@@ -2,65 +2,86 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from catalog.arguments import parse_sizes
 from catalog.cli import common
-from catalog.cli.common import Format, print_record
+from catalog.cli.common import Format, notice, print_frame, print_record
+from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
 from catalog.storage.store import Store
 
 if TYPE_CHECKING:
     from catalog.analysis.passage import Passage
 
 app = typer.Typer(
-    help="Mean first passage times for narrow escape and narrow capture.",
+    help="Mean times of narrow escape and narrow capture.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
 
-_Radius = Annotated[
-    float, typer.Option(help="The chord radius of each window or pore, over the sphere's radius.")
+Diffusivity = Annotated[float, typer.Option(help="The diffusivity D.")]
+Method = Annotated[
+    str, typer.Option(help="expansion, or coupled, which is right for uneven windows too.")
 ]
-_Diffusivity = Annotated[float, typer.Option(help="The diffusivity D.")]
 _Points = Annotated[
     Path | None, typer.Option(help="A file with your own centres, in place of an entry.")
 ]
 
 
 @app.command()
+@with_reading_options
 def escape(
-    radius: _Radius,
-    n: common.OneSize = None,
-    diffusivity: _Diffusivity = 1.0,
+    radius: Annotated[
+        list[float],
+        typer.Option(metavar="R", help="From a window's centre to its rim. Repeatable."),
+    ],
+    n: common.SizeRange = None,
+    diffusivity: Diffusivity = 1.0,
+    sphere_radius: Annotated[
+        float, typer.Option(help="The sphere's radius, in the unit of --radius.")
+    ] = 1.0,
+    method: Method = "expansion",
     potential: common.OnePotential = None,
     rank: common.Rank = None,
     id: common.Identifier = None,
     points: _Points = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
+    reading: Reading = NO_OPTIONS,
 ) -> None:
-    """The mean time to leave the unit ball through N windows: by default, the best ne entry's."""
-    from catalog.analysis.passage import mfpt_escape
+    """The mean time to leave a sphere through N windows.
 
-    result = mfpt_escape(
+    By default they lie at the lowest ne minimum. Several sizes or radii give a table.
+    """
+    _answer(
+        "escape",
         Store.open(db),
         n,
-        radius=radius,
+        radius,
+        form,
         diffusivity=diffusivity,
+        sphere_radius=sphere_radius,
+        method=method,
         potential=potential,
         rank=rank,
         id=id,
         points=points,
+        **reading,
     )
-    _print(result, form)
 
 
 @app.command()
+@with_reading_options
 def capture(
-    radius: _Radius,
-    n: common.OneSize = None,
-    diffusivity: _Diffusivity = 1.0,
+    radius: Annotated[
+        list[float],
+        typer.Option(metavar="R", help="A pore's chord radius, over the target's. Repeatable."),
+    ],
+    n: common.SizeRange = None,
+    diffusivity: Diffusivity = 1.0,
+    method: Method = "expansion",
     potential: common.OnePotential = None,
     rank: common.Rank = None,
     id: common.Identifier = None,
@@ -83,15 +104,20 @@ def capture(
     ] = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
+    reading: Reading = NO_OPTIONS,
 ) -> None:
-    """Capacitance and capture time of a target with N pores: by default, the best nc entry's."""
-    from catalog.analysis.passage import mfpt_capture
+    """Capacitance and capture time of a target with N pores.
 
-    result = mfpt_capture(
+    By default they lie at the lowest nc minimum. Several sizes or radii give a table.
+    """
+    _answer(
+        "capture",
         Store.open(db),
         n,
-        radius=radius,
+        radius,
+        form,
         diffusivity=diffusivity,
+        method=method,
         potential=potential,
         rank=rank,
         id=id,
@@ -101,12 +127,50 @@ def capture(
         offset=offset,
         volume=volume,
         regular_part=regular_part,
+        **reading,
     )
-    _print(result, form)
+
+
+def _answer(
+    problem: str,
+    store: Store,
+    n: list[str] | None,
+    radii: list[float],
+    form: Format,
+    **options: Any,
+) -> None:
+    """Print one record for one size and one radius, and otherwise a table."""
+    sizes = parse_sizes(n, least=1) if n else None
+    if len(radii) == 1 and (sizes is None or len(sizes) == 1):
+        from catalog.analysis.passage import mfpt_capture, mfpt_escape
+
+        function = mfpt_escape if problem == "escape" else mfpt_capture
+        _print(function(store, sizes[0] if sizes else None, radius=radii[0], **options), form)
+        return
+
+    from catalog.analysis.sweeps import mfpt_table
+
+    frame = mfpt_table(store, problem, sizes, radius=radii, **options)
+    if form is Format.table:
+        # The rest would not fit a terminal.
+        timeless = problem == "capture" and options["target_radius"] is None
+        frame = frame.drop(columns=["energy", "id", *(["mfpt"] if timeless else [])])
+        frame["error_estimate"] = frame["error_estimate"].map(_two_digits)
+    print_frame(frame, form)
 
 
 def _print(result: "Passage", form: Format) -> None:
     record = asdict(result)
-    if form is Format.table:
-        record = {name: value for name, value in record.items() if value is not None}
-    print_record(record, form)
+    if form is not Format.table:
+        print_record(record, form)
+        return
+    record["error_estimate"] = _two_digits(result.error_estimate)
+    if (fluxes := result.fluxes) is not None:
+        record["fluxes"] = f"{fluxes.min():.4g} to {fluxes.max():.4g}; --format json lists them"
+    print_record({name: value for name, value in record.items() if value is not None}, form)
+    if result.source == "fit":
+        notice(f"The catalog has no minimum at N = {result.N}, so the lowest energy is fitted.")
+
+
+def _two_digits(estimate: float) -> float:
+    return float(f"{estimate:.2g}")

@@ -1,20 +1,21 @@
 """The expansions against solutions of the boundary-value problems themselves."""
 
 import itertools
-import json
 import math
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.polynomial.legendre import leggauss, legvander
 
+import catalog
 from catalog import CatalogWarning, InputError, NotSearchedError
-from catalog.analysis.domains import ball
-from catalog.analysis.passage import capture_time, mfpt_capture, mfpt_escape
+from catalog.analysis.domains import Target, ball
+from catalog.analysis.passage import mfpt_capture, mfpt_escape
 from catalog.geometry.sphere import normalise, random_rotation
 from catalog.storage.published import DATA
 from catalog.storage.store import Store
+from tests.analysis.solutions import absorbing_sphere_time, galerkin
 
 pytestmark = pytest.mark.filterwarnings("error::catalog.CatalogWarning")
 
@@ -29,60 +30,11 @@ ICOSAHEDRON = normalise(
 )
 
 
-def galerkin(centres, radius):
-    """Capacitance and escape time for equivalent caps, with a flux symmetric about each centre.
-
-    By Mehler's integral, a flux with the right edge singularity has the Legendre coefficients
-    ∫ cos((l + ½)t) φ(t) dt over the cap's angle. A harmonic of degree l answers with 1/(l + 1)
-    outside and 1/l inside. The slow part of a cap's own series is summed by Parseval's identity.
-    """
-    angle, degree, mode = 2 * math.asin(radius / 2), np.arange(20_000.0), np.arange(6)[:, None]
-    phase = (degree + 0.5) * angle / math.pi
-    flux = angle / 2 * (np.sinc(phase - mode) + np.sinc(phase + mode))
-    others = legvander(centres[1:] @ centres[0], len(degree) - 1).sum(axis=0)
-    parseval = math.pi * angle * np.diag(np.where(mode.ravel() == 0, 1, 0.5))
-
-    def total_flux(response):
-        matrix = (flux * ((2 * degree + 1) * response * (1 + others) - 2)) @ flux.T + parseval
-        return 4 * math.pi * len(centres) * flux[:, 0] @ np.linalg.solve(matrix, flux[:, 0])
-
-    inside = np.append(0, 1 / degree[1:])
-    return total_flux(1 / (degree + 1)) / (4 * math.pi), 4 * math.pi / 3 / total_flux(
-        inside
-    ) + 1 / 15
-
-
 def expansions(centres, radius):
     return (
         mfpt_capture(SHIPPED, points=centres, radius=radius).capacitance,
         mfpt_escape(SHIPPED, points=centres, radius=radius).mfpt,
     )
-
-
-def absorbing_sphere_time(size, offset):
-    """The mean capture time for a fully absorbing target in the unit ball, from multipoles."""
-    cosines, weights = leggauss(60)
-    rays = np.column_stack([np.sqrt(1 - cosines**2), cosines])
-    centre, degree = np.array([0, offset]), np.arange(25)
-
-    def basis(x):
-        r, s = (
-            np.linalg.norm(x, axis=-1, keepdims=True),
-            np.linalg.norm(x - centre, axis=-1, keepdims=True),
-        )
-        inner = r**degree * legvander(x[..., 1] / r[..., 0], degree[-1])
-        outer = (size / s) ** (degree + 1) * legvander((x - centre)[..., 1] / s[..., 0], degree[-1])
-        return np.concatenate([inner, outer, -(r**2) / 6], axis=-1)
-
-    slope = (basis(rays * (1 + 1e-5)) - basis(rays * (1 - 1e-5))) / 2e-5
-    conditions = np.vstack([basis(centre + size * rays), slope])
-    scale = np.abs(conditions[:, :-1]).max(axis=0)
-    solution = np.linalg.lstsq(conditions[:, :-1] / scale, -conditions[:, -1])[0] / scale
-    wall = np.sqrt(1 - offset**2 * (1 - cosines**2)) - offset * cosines
-    s = size + np.outer(wall - size, (cosines + 1) / 2)
-    volumes = np.outer(weights * (wall - size), weights) * s**2
-    times = basis(centre + s[..., None] * rays[:, None]) @ np.append(solution, 1)
-    return np.average(times, weights=volumes)
 
 
 @pytest.mark.parametrize("n", [1, 2])
@@ -108,11 +60,14 @@ def test_twelve_windows_agree_with_a_numerical_solution(radius):
     assert expansions(ICOSAHEDRON, radius) == pytest.approx(exact, rel=0.15 * radius**2)
 
 
-def test_the_error_is_two_percent_where_the_warning_begins():
-    errors = np.divide(expansions(ICOSAHEDRON, 0.2), galerkin(ICOSAHEDRON, 0.2)) - 1
+def test_the_estimate_is_the_error_of_twelve_large_windows():
+    capacitance, time = galerkin(ICOSAHEDRON, 0.2)
+    with pytest.warns(CatalogWarning, match='off by about 2.1%.*method="coupled"'):
+        escape = mfpt_escape(SHIPPED, points=ICOSAHEDRON, radius=0.2)
+    capture = mfpt_capture(SHIPPED, points=ICOSAHEDRON, radius=0.2)
+    errors = [capture.capacitance / capacitance - 1, escape.mfpt / time - 1]
     assert errors == pytest.approx([3.6e-3, -2.0e-2], rel=0.02)
-    with pytest.warns(CatalogWarning, match="21% of the sphere's"):
-        mfpt_escape(SHIPPED, points=ICOSAHEDRON, radius=0.21)
+    assert [capture.error_estimate, escape.error_estimate] == pytest.approx(np.abs(errors), rel=0.2)
 
 
 @pytest.mark.parametrize("size", [0.1, 0.03, 0.01])
@@ -121,7 +76,7 @@ def test_capture_time_agrees_with_the_exact_concentric_solution(size):
     mean_square, mean_inverse = np.array([0.6 * (1 - size**5), 1.5 * (1 - size**2)]) / (1 - size**3)
     exact = (size**2 - mean_square) / 6 + (1 / size - mean_inverse) / 3
     assert ball(1, 0).regular_part == pytest.approx(-9 / (20 * math.pi))
-    assert capture_time(1, size, ball(1, 0)) == pytest.approx(exact, abs=size**2)
+    assert Target(size, ball(1, 0)).capture_time(1) == pytest.approx(exact, abs=size**2)
     assert absorbing_sphere_time(size, 0) == pytest.approx(exact, rel=1e-7)
 
 
@@ -129,7 +84,14 @@ def test_capture_time_agrees_with_the_exact_concentric_solution(size):
 @pytest.mark.parametrize("size", [0.04, 0.01])
 def test_capture_time_agrees_with_multipoles_off_centre(size, offset):
     exact = absorbing_sphere_time(size, offset)
-    assert capture_time(1, size, ball(1, offset)) == pytest.approx(exact, abs=size**2)
+    assert Target(size, ball(1, offset)).capture_time(1) == pytest.approx(exact, abs=size**2)
+
+
+@pytest.mark.parametrize(("size", "offset"), [(0.1, 0), (0.2, 0), (0.1, 0.6), (0.3, 0.6)])
+def test_the_estimate_covers_the_error_of_a_large_target(size, offset):
+    target = Target(size, ball(1, offset))
+    error = abs(target.capture_time(1) / absorbing_sphere_time(size, offset) - 1)
+    assert error < target.time_error(1, 0, 0) < (15 if offset else 1.3) * error
 
 
 def test_a_porous_target_captures_like_an_absorbing_one_of_radius_epsilon_c():
@@ -171,8 +133,8 @@ def test_the_best_entry_is_quickest_and_orientation_is_irrelevant():
 @pytest.mark.parametrize("angle", [0.01, 0.7, math.pi / 2, math.pi])
 def test_windows_overlap_exactly_when_they_reach_the_middle_of_the_arc(angle):
     pair, touching = [[0, 0, 1], [math.sin(angle), 0, math.cos(angle)]], 2 * math.sin(angle / 4)
-    with pytest.warns(CatalogWarning, match="not small"):
-        mfpt_capture(SHIPPED, points=pair, radius=touching * (1 - 1e-10))
+    with warnings.catch_warnings(action="ignore", category=CatalogWarning):
+        assert mfpt_capture(SHIPPED, points=pair, radius=touching * (1 - 1e-10)).capacitance > 0
     for function in (mfpt_escape, mfpt_capture):
         with pytest.raises(InputError, match="windows 1 and 2 overlap"):
             function(SHIPPED, points=pair, radius=touching * (1 + 1e-10))
@@ -181,19 +143,25 @@ def test_windows_overlap_exactly_when_they_reach_the_middle_of_the_arc(angle):
 @pytest.mark.parametrize(
     ("function", "options", "cause"),
     [
-        (mfpt_escape, {"N": 72, "radius": 0.12}, "least distance between centres"),
-        (mfpt_escape, {"points": POLES[:1], "radius": 0.5}, "50% of the sphere's"),
-        (mfpt_escape, {"N": 12, "radius": 0.5}, "time is impossible"),
-        (mfpt_capture, {"N": 12, "radius": 0.5}, "capacitance is impossible"),
-        (mfpt_capture, {"N": 72, "radius": 0.06}, "later terms"),
-        (mfpt_capture, {"target_radius": 0.05, "offset": 0.9}, "50% of the distance to the wall"),
-        (mfpt_capture, {"target_radius": 0.1, "volume": 4, "regular_part": 30}, "domain's term"),
+        (mfpt_escape, {"N": 72, "radius": 0.12}, "coupled method is better"),
+        (mfpt_escape, {"points": POLES[:1], "radius": 0.5}, "may be off by"),
+        (mfpt_escape, {"N": 12, "radius": 0.5}, "may be off by"),
+        (mfpt_capture, {"N": 12, "radius": 0.5}, "may be off by"),
+        (mfpt_escape, {"N": 12, "radius": 0.4, "method": "coupled"}, "windows are not small"),
+        (mfpt_capture, {"N": 2, "radius": 1.4}, "windows are not small"),
+        (mfpt_capture, {"target_radius": 0.3}, "target is not small"),
+        (mfpt_capture, {"target_radius": 0.09, "offset": 0.9}, "target is not small"),
+        (
+            mfpt_capture,
+            {"target_radius": 0.1, "volume": 4, "regular_part": 30},
+            "target is not small",
+        ),
     ],
 )
-def test_a_large_expansion_warns_once(function, options, cause):
+def test_a_large_error_warns_once(function, options, cause):
     options = options if "radius" in options else options | {"N": 12, "radius": 0.02}
     with pytest.warns(CatalogWarning, match=cause) as caught:
-        assert function(SHIPPED, **options).correction != 0
+        assert function(SHIPPED, **options).error_estimate > 0.01
     assert len(caught) == 1
 
 
@@ -202,6 +170,14 @@ def test_a_large_expansion_warns_once(function, options, cause):
     [
         ({"radius": 0}, "radius must be a finite number above 0"),
         ({"radius": math.nan}, "radius must be a finite number above 0"),
+        ({"radius": math.inf}, "radius must be a finite number above 0"),
+        ({"N": 5001}, "above the limit of 5000"),
+        ({"N": 0}, "at least 1"),
+        ({"N": 1, "rank": 2}, "no rank 2"),
+        ({"N": 5000, "radius": 0.03}, "5000 windows overlap"),
+        ({"N": 5000, "radius": 0.0225, "method": "coupled"}, "5000 windows.* overlap"),
+        ({"method": "exact"}, "choose expansion or coupled"),
+        ({"frame": 2}, "frame can be given only with a file"),
         ({"radius": 1e-320}, "beyond the range"),
         ({"diffusivity": -1}, "diffusivity must be"),
         ({"N": None}, "exactly one of"),
@@ -227,11 +203,11 @@ def test_bad_input_is_named(options, cause):
         mfpt_capture(SHIPPED, **{"N": 12, "radius": 0.01} | options)
 
 
-def test_no_negative_time_and_no_unsearched_size():
+def test_no_negative_time_and_no_fit_for_another_potential():
     with pytest.raises(InputError, match="no positive escape time"):
         mfpt_escape(SHIPPED, 6, radius=0.76)
     with pytest.raises(NotSearchedError, match="sphere-minima build"):
-        mfpt_escape(SHIPPED, 4000, radius=0.001)
+        mfpt_escape(SHIPPED, 4000, radius=0.001, potential="coulomb")
 
 
 def test_one_window_is_read_but_a_file_cut_to_one_point_is_not(tmp_path):
@@ -243,25 +219,34 @@ def test_one_window_is_read_but_a_file_cut_to_one_point_is_not(tmp_path):
         mfpt_escape(SHIPPED, points=file, radius=0.1)
 
 
-def test_the_commands(cli, small_catalog, tmp_path):
-    (pole := tmp_path / "pole.xyz").write_text("0 0 1\n")
-    done = cli("mfpt", "escape", "--points", pole, "--radius", 0.01, "--format", "json")
-    assert json.loads(done.stdout)["mfpt"] == pytest.approx(105.9224, rel=1e-4)
-    assert not done.stderr
+@pytest.mark.parametrize("method", ["expansion", "coupled"])
+def test_lengths_and_times_are_in_the_users_units(method):
+    unit = mfpt_escape(SHIPPED, 50, radius=0.01, method=method)
+    large = mfpt_escape(SHIPPED, 50, radius=0.04, sphere_radius=4, diffusivity=10, method=method)
+    assert large.mfpt == pytest.approx(unit.mfpt * 4**2 / 10, rel=1e-12)
+    assert (large.radius, large.error_estimate) == (0.04, pytest.approx(unit.error_estimate))
+    with pytest.raises(InputError, match=r"must be below 5.65685, not 6"):
+        mfpt_escape(SHIPPED, 2, radius=6, sphere_radius=4, method=method)
+    with pytest.raises(InputError, match="sphere's radius must be"):
+        mfpt_escape(SHIPPED, 2, radius=0.1, sphere_radius=0, method=method)
 
-    options = {
-        "radius": 0.3,
-        "diffusivity": 2,
-        "target_radius": 0.1,
-        "domain_radius": 3,
-        "offset": 1,
-    }
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-    done = cli("mfpt", "capture", "--n", 12, "--db", small_catalog.path, "--format", "json", *flags)
-    with pytest.warns(CatalogWarning):
-        expected = mfpt_capture(SHIPPED, points=ICOSAHEDRON, **options)
-    record = json.loads(done.stdout)
-    assert record["mfpt"] == pytest.approx(expected.mfpt, rel=1e-12)
-    assert record["capacitance"] == pytest.approx(expected.capacitance, rel=1e-12)
-    assert "warning: the expansion is not small" in done.stderr
-    assert "overlap" in cli("mfpt", "escape", "--n", 72, "--radius", 0.3, status=2).stderr
+
+@pytest.mark.parametrize("function", [mfpt_escape, mfpt_capture])
+@pytest.mark.parametrize("method", ["expansion", "coupled"])
+def test_a_size_of_one_is_one_point(function, method):
+    options = {"radius": 0.05, "method": method}
+    assert function(SHIPPED, 1, **options) == function(SHIPPED, points=POLES[:1], **options)
+
+
+def test_points_take_the_reading_options(tmp_path):
+    (file := tmp_path / "poles.txt").write_text("7;90,0;0\n8;-90,0;0\n")
+    reading = {"columns": "index,lat,lon", "angles": "degrees", "decimal": ","}
+    found = catalog.mfpt_escape(points=file, radius=0.01, **reading)
+    assert found.mfpt == pytest.approx(52.71236, rel=1e-4)
+
+
+def test_a_warning_points_at_the_callers_line():
+    with pytest.warns(CatalogWarning) as caught:
+        catalog.mfpt_escape(12, radius=0.3)
+        catalog.mfpt_table("escape", 12, radius=0.3)
+    assert [each.filename for each in caught] == [__file__] * 2
