@@ -1,25 +1,118 @@
 """The door for pictures."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from catalog.api.base import Doors
+from catalog.arguments import Ranks, Sizes
+from catalog.potentials import PotentialNames
 from catalog.storage.store import FilePath
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from catalog.formats.readers import Source
 
 
 class Pictures(Doors):
     """Plots."""
 
     def plot(
-        self, kind: str, out: FilePath | None = None, *, ax: "Axes | None" = None, **options: Any
+        self,
+        kind: str,
+        out: FilePath | None = None,
+        *,
+        ax: "Axes | None" = None,
+        potential: PotentialNames | None = None,
+        N: Sizes | None = None,
+        rank: Ranks | None = None,
+        id: str | Iterable[str] | None = None,
+        energy: float | Iterable[float] | None = None,
+        points: "Source | None" = None,
+        max_gap: float | None = None,
+        log: bool | None = None,
+        problem: str | None = None,
+        radius: float | Iterable[float] | None = None,
+        diffusivity: float | None = None,
+        sphere_radius: float | None = None,
+        method: str | None = None,
+        size: str | Sequence[float] | None = None,
+        dpi: float | None = None,
+        title: str | None = None,
+        frame: int | None = None,
+        variable: str | None = None,
+        columns: str | Sequence[str | int] | None = None,
+        angles: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        directions: bool = False,
     ) -> "Axes":
-        """Draw scars, spectrum, counts, scaling or potentials: to a file, on `ax`, or in pyplot.
+        """Draw a picture: to a file, on your axes, or with neither in a pyplot figure.
 
-        Options: `potential` and `N`; `rank`, `id` or `energy` for scars; `max_gap` for a
-        spectrum; `log` for counts.
+        Parameters
+        ----------
+        kind : {"scars", "spectrum", "counts", "scaling", "potentials", "mfpt"}
+        out : path, optional
+            A .png, .svg or .pdf file to write.
+        ax : matplotlib.axes.Axes, optional
+            Flat axes to draw on.
+        potential, N : optional
+            The potentials and sizes to show.
+        rank, id, energy : optional
+            For "scars": one or more minima, by place, by id or nearest to an energy.
+        points : path, array of shape (N, 3) or Minimum, optional
+            For "scars": your own points.
+        max_gap : float, optional
+            For "spectrum": the top of the energy axis.
+        log : bool, optional
+            For "counts" and "mfpt": logarithmic or linear axes. By default the range decides.
+        problem, radius, diffusivity, sphere_radius, method : optional
+            For "mfpt", as in `mfpt_table`. The problem is capture for `nc`, and otherwise escape.
+        size : (float, float), optional
+            The figure's width and height in inches.
+        dpi : float, optional
+            Dots per inch, 170 by default.
+        title : str, optional
+            In place of the usual title; "" for none.
+        frame, variable, columns, angles, encoding, decimal, directions : optional
+            How to read `points`, as in `identify`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = catalog.plot("scars", "best.pdf", potential="nc", N=72, size=(5, 3))
         """
         from catalog.plots.draw import plot
 
-        return plot(self._store, kind, out, ax=ax, **options)
+        return plot(
+            self._store,
+            kind,
+            out,
+            ax=ax,
+            potential=potential,
+            N=N,
+            rank=rank,
+            id=id,
+            energy=energy,
+            points=points,
+            max_gap=max_gap,
+            log=log,
+            problem=problem,
+            radius=radius,
+            diffusivity=diffusivity,
+            sphere_radius=sphere_radius,
+            method=method,
+            size=size,
+            dpi=dpi,
+            title=title,
+            frame=frame,
+            variable=variable,
+            columns=columns,
+            angles=angles,
+            encoding=encoding,
+            decimal=decimal,
+            directions=directions,
+        )

@@ -6,30 +6,62 @@ from typing import Annotated
 import typer
 
 from catalog.cli import common
+from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
 from catalog.storage.store import Store
 
 
+@with_reading_options
 def plot(
-    kind: Annotated[str, typer.Argument(help="scars, spectrum, counts, scaling or potentials.")],
+    kind: Annotated[
+        str, typer.Argument(help="scars, spectrum, counts, scaling, potentials or mfpt.")
+    ],
     out: Annotated[Path, typer.Argument(help="The file to write: .png, .svg or .pdf.")],
     potential: common.Potentials = None,
     n: common.SizeRange = None,
     rank: Annotated[
-        list[int] | None, typer.Option(help="scars: the place by energy. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="RANKS", help="scars: places by energy, such as 1-3. Repeatable."),
     ] = None,
     id: Annotated[
-        list[str] | None, typer.Option(help="scars: the id of a minimum. Repeatable.")
+        list[str] | None,
+        typer.Option("--id", metavar="ID", help="scars: the id of an entry. Repeatable."),
     ] = None,
     energy: Annotated[
-        list[float] | None, typer.Option(help="scars: the minimum nearest in energy. Repeatable.")
+        list[float] | None,
+        typer.Option(metavar="E", help="scars: the minimum nearest in energy. Repeatable."),
     ] = None,
+    points: Annotated[Path | None, typer.Option(help="scars: a file of your own points.")] = None,
     max_gap: Annotated[
         float | None, typer.Option(help="spectrum: the top of the energy axis.")
     ] = None,
-    log: Annotated[bool, typer.Option("--log", help="counts: a logarithmic axis.")] = False,
+    log: Annotated[
+        bool | None,
+        typer.Option(
+            "--log/--linear", help="counts, mfpt: the axes. By default the range decides."
+        ),
+    ] = None,
+    problem: Annotated[
+        str | None, typer.Option(help="mfpt: escape, or capture, which is the default for nc.")
+    ] = None,
+    radius: Annotated[
+        list[float] | None, typer.Option(metavar="R", help="mfpt: a window's radius. Repeatable.")
+    ] = None,
+    diffusivity: Annotated[float | None, typer.Option(help="mfpt: the diffusivity D.")] = None,
+    sphere_radius: Annotated[
+        float | None, typer.Option(help="mfpt: the sphere's radius, in the unit of --radius.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="mfpt: expansion or coupled.")] = None,
+    size: Annotated[
+        str | None, typer.Option(metavar="W,H", help="The width and height in inches.")
+    ] = None,
+    dpi: Annotated[float | None, typer.Option(help="Dots per inch. Default: 170.")] = None,
+    title: Annotated[
+        str | None, typer.Option(help="In place of the usual title; '' for none.")
+    ] = None,
     db: common.Database = None,
+    reading: Reading = NO_OPTIONS,
 ) -> None:
-    """Draw minima, energy spectra, counts, scaling laws or the pair potentials."""
+    """Draw minima, spectra, counts, scaling, potentials or times."""
     from catalog.plots import draw
 
     draw.plot(
@@ -41,7 +73,17 @@ def plot(
         rank=rank,
         id=id,
         energy=energy,
+        points=points,
         max_gap=max_gap,
         log=log,
+        problem=problem,
+        radius=radius,
+        diffusivity=diffusivity,
+        sphere_radius=sphere_radius,
+        method=method,
+        size=size,
+        dpi=dpi,
+        title=title,
+        **reading,
     )
     common.notice(f"wrote {out}")

@@ -1,32 +1,50 @@
 """The table of the kinds of picture, and the one call that draws and saves any of them."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import SupportsIndex
+from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from catalog.arguments import Sizes
+from catalog.analysis.arrangements import given_options
+from catalog.arguments import one_or_many, parse_positive
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
 from catalog.plots.charts import draw_counts, draw_potentials, draw_scaling, draw_spectrum
 from catalog.plots.scars import draw_scars
-from catalog.potentials import PotentialNames
+from catalog.plots.style import NARROW, room
+from catalog.plots.times import draw_mfpt
 from catalog.storage.store import FilePath, Store, file_path
 
-# Each takes the axes, the store and its own options. It may return the figure size that suits it.
-KINDS: dict[str, Callable[..., tuple[float, float] | None]] = {
+Inches = tuple[float, float]
+
+# Each takes the axes, the store and its own options. One that takes `room` gets the inches that it
+# has to fit into, if they are fixed, and returns the figure size that suits it.
+KINDS: dict[str, Callable[..., Inches | None]] = {
     "scars": draw_scars,
     "spectrum": draw_spectrum,
     "counts": draw_counts,
     "scaling": draw_scaling,
     "potentials": draw_potentials,
+    "mfpt": draw_mfpt,
 }
 FORMATS = ("png", "svg", "pdf")
+_OPTIONS = {name for draw in KINDS.values() for name in inspect.signature(draw).parameters}
 _INCHES, _DOTS_PER_INCH = (7.5, 4.8), 170
+# Below the least size and resolution, text has no room or no shape. The most pixels take 400 MB.
+_SIDES, _RESOLUTIONS, _MOST_PIXELS = (1.5, 50), (20, 1200), 100_000_000
+# One column of a journal takes smaller type and thinner lines.
+_COLUMN_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": "medium",
+    "lines.linewidth": 1,
+    "legend.labelspacing": 0.25,
+}
 
 
 def plot(
@@ -35,57 +53,104 @@ def plot(
     out: FilePath | None = None,
     *,
     ax: Axes | None = None,
-    potential: PotentialNames | None = None,
-    N: Sizes | None = None,
-    rank: SupportsIndex | Iterable[SupportsIndex] | None = None,
-    id: str | Iterable[str] | None = None,
-    energy: float | Iterable[float] | None = None,
-    max_gap: float | None = None,
-    log: bool = False,
+    size: str | Sequence[float] | None = None,
+    dpi: float | None = None,
+    title: str | None = None,
+    **options: Any,
 ) -> Axes:
     """Draw one kind of picture, on `ax` if it is given, and save its figure to `out` if that is.
 
-    `rank`, `id` and `energy` choose the minima of "scars", `max_gap` cuts off "spectrum", and
-    `log` gives "counts" a logarithmic axis. With neither `out` nor `ax` the figure is pyplot's,
-    so that a notebook shows it.
+    The options are those of the kind's function, and of `read_points`. With neither `out` nor `ax`
+    the figure is pyplot's, so that a notebook shows it.
     """
     name = kind.strip().lower() if isinstance(kind, str) else None
     if name not in KINDS:
         raise InputError(f"unknown kind of plot {kind!r}: choose {', '.join(KINDS)}")
-    options = {"potential": potential, "N": N, "rank": rank, "id": id, "energy": energy}
-    options |= {"max_gap": max_gap, "log": log or None}
-    given = {option: value for option, value in options.items() if value is not None}
-    if unused := [key for key in given if key not in inspect.signature(KINDS[name]).parameters]:
+    takes = inspect.signature(KINDS[name]).parameters
+    given = {key: value for key, value in options.items() if key in _OPTIONS and value is not None}
+    if unused := [key for key in given if key not in takes and given[key] is not False]:
         raise InputError(f"{' and '.join(unused)} cannot be chosen for a plot of {name}")
+    reading = {key: value for key, value in options.items() if key not in _OPTIONS}
+    given["reading"] = given_options(reading, given.get("points"))
     form = None if out is None else _format(out)
-    if ax is not None and not (isinstance(ax, Axes) and ax.name == "rectilinear"):
-        raise InputError(f"ax must be flat Matplotlib axes, as from plt.subplots(), not {ax!r}")
+    inches = None if size is None else _parse_size(size)
+    dots = _DOTS_PER_INCH if dpi is None else _within(dpi, "dpi", _RESOLUTIONS)
+    if ax is not None:
+        if not (isinstance(ax, Axes) and ax.name == "rectilinear"):
+            raise InputError(f"ax must be flat Matplotlib axes, as from plt.subplots(), not {ax!r}")
+        if inches is not None:
+            raise InputError("give a size or your own axes, not both: their figure has its size")
+    given["room"] = inches if ax is None else room(ax)
 
-    with _new_axes(shown=out is None) if ax is None else nullcontext(ax) as axes:
-        inches = KINDS[name](axes, store, **given)
+    with _new_axes(inches or _INCHES, shown=out is None) if ax is None else nullcontext(ax) as axes:
+        suitable = KINDS[name](axes, store, **{key: given[key] for key in given if key in takes})
+        if title is not None:
+            _set_title(axes, str(title))
     figure = axes.figure.figure
-    if ax is None and inches:
-        figure.set_size_inches(inches)
+    if ax is None and inches is None and suitable:
+        figure.set_size_inches(suitable)
+    if ax is None and dpi is not None:
+        figure.set_dpi(dots)
     if out is not None:
-        with replacing(out) as draft:
-            figure.savefig(draft, format=form, dpi=_DOTS_PER_INCH)
+        _save(figure, out, form, dots)
     return axes
 
 
 @contextmanager
-def _new_axes(shown: bool) -> Iterator[Axes]:
+def _new_axes(inches: Inches, shown: bool) -> Iterator[Axes]:
     """Axes on a new figure. One that is only saved needs no pyplot, backend or display."""
-    if not shown:
-        yield Figure(_INCHES, layout="constrained").add_subplot()
-        return
-    from matplotlib import pyplot
+    with rc_context(_COLUMN_STYLE) if inches[0] < NARROW else nullcontext():
+        if not shown:
+            yield Figure(inches, layout="constrained").add_subplot()
+            return
+        from matplotlib import pyplot
 
-    figure, axes = pyplot.subplots(figsize=_INCHES, layout="constrained")
+        figure, axes = pyplot.subplots(figsize=inches, layout="constrained")
+        try:
+            yield axes
+        except BaseException:
+            pyplot.close(figure)
+            raise
+
+
+def _set_title(axes: Axes, title: str) -> None:
     try:
-        yield axes
-    except BaseException:
-        pyplot.close(figure)
-        raise
+        Text(text=title, figure=axes.figure).get_window_extent()
+    except ValueError:
+        raise InputError(
+            f"the title {title!r} has a formula that Matplotlib cannot read: "
+            r"write \$ for a dollar sign"
+        ) from None
+    axes.set_title(title, wrap=True)
+
+
+def _save(figure: Figure, out: FilePath, form: str | None, dots: float) -> None:
+    if form == "png" and (pixels := figure.get_size_inches().prod() * dots**2) > _MOST_PIXELS:
+        raise InputError(
+            f"the picture would have {pixels:,.0f} pixels, above the limit of {_MOST_PIXELS:,}: "
+            "lower the size or dpi, or write a .pdf"
+        )
+    # Type 42 is TrueType. Journals refuse Matplotlib's default, Type 3.
+    with replacing(out) as draft, rc_context({"pdf.fonttype": 42}):
+        figure.savefig(draft, format=form, dpi=dots)
+
+
+def _parse_size(size: str | Sequence[float]) -> Inches:
+    try:
+        parts = size.lower().replace("x", ",").split(",") if isinstance(size, str) else size
+        width, height = map(float, one_or_many(parts))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the size must be a width and a height in inches, as in 7,4.5, not {size!r}"
+        ) from None
+    what = "each side in inches"
+    return _within(width, what, _SIDES), _within(height, what, _SIDES)
+
+
+def _within(value: float, what: str, bounds: tuple[float, float]) -> float:
+    if not bounds[0] <= (number := parse_positive(value, what)) <= bounds[1]:
+        raise InputError(f"{what} must be from {bounds[0]:g} to {bounds[1]:g}, not {number:g}")
+    return number
 
 
 def _format(out: FilePath) -> str:

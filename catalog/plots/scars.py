@@ -1,17 +1,23 @@
-"""The picture of one or a few minima: Voronoi cells, coloured by coordination."""
+"""The picture of one or a few configurations: Voronoi cells, coloured by coordination."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, SupportsIndex
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection, PolyCollection
 from matplotlib.patches import Circle, Patch
 
-from catalog.arguments import Sizes, parse_real, parse_sizes
-from catalog.entry import Minimum
-from catalog.errors import InputError
+from catalog.arguments import Ranks, Sizes, one_or_many, parse_ranks, parse_real, parse_sizes
+from catalog.arrays import Floats
+from catalog.entry import Entry, Minimum
+from catalog.errors import InputError, NotFoundError
+from catalog.formats.readers import Source, read_set
+from catalog.given import energy_of
 from catalog.plots.cells import Cell, hemispheres
 from catalog.plots.colours import EDGE_COLOUR, coordination_colour
+from catalog.plots.style import as_text, in_words, point_group_symbol
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.store import Store
 
@@ -19,6 +25,11 @@ from catalog.storage.store import Store
 _MOST_MINIMA = 6
 # The distance between the centres of neighbouring unit spheres, and the inches for a radius.
 _PITCH, _INCHES = 2.2, 1.45
+# Captions of this type size just fill their room at this many inches for a radius.
+_POINTS, _LEAST_INCHES = 10, 1.2
+# An energy names a minimum within the larger of these, absolute and relative. The first is one
+# decimal, and the second seven digits of the large energies of steep potentials.
+_NEAR_ENERGY = (0.1, 1e-6)
 
 
 def draw_scars(
@@ -26,71 +37,101 @@ def draw_scars(
     store: Store,
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
-    rank: SupportsIndex | Iterable[SupportsIndex] | None = None,
+    rank: Ranks | None = None,
     id: str | Iterable[str] | None = None,
     energy: float | Iterable[float] | None = None,
+    points: Source | None = None,
+    reading: Mapping[str, Any] | None = None,
+    room: tuple[float, float] | None = None,
 ) -> tuple[float, float]:
-    """Voronoi cells of minima from the front and the back, coloured by coordination.
+    """Voronoi cells of a user's points and of entries, from the front and the back.
 
-    Returns the width and height, in inches, that suit their number.
+    The text fits into `room`, in inches. Returns the width and height that suit the picture.
     """
-    minima = _choose(store, potential, N, _several(rank), _several(id), _several(energy))
-    alone = len(minima) == 1
-    for column, minimum in enumerate(minima):
+    panels = [] if points is None else [_own_panel(points, potential, reading or {})]
+    if points is None or any(choice is not None for choice in (N, rank, id, energy)):
+        entries = _choose(store, None if panels and id else potential, N, rank, id, energy)
+        panels += [(entry.coordinates, _caption(entry)) for entry in entries]
+    _check_count(len(panels))
+    alone = len(panels) == 1
+    right, bottom = (_PITCH, -0.15) if alone else ((len(panels) - 1) * _PITCH, -_PITCH)
+    width, height = right + 2.5, 2.85 - bottom
+    scale = 1.0 if room is None else min(1, min(room[0] / width, room[1] / height) / _LEAST_INCHES)
+    text: dict[str, Any] = {"ha": "center", "size": min(scale * _POINTS, rcParams["font.size"])}
+
+    present: set[int] = set()
+    for column, (coordinates, caption) in enumerate(panels):
         x = column * _PITCH
-        for side, cells in enumerate(hemispheres(minimum.coordinates)):
+        for side, cells in enumerate(hemispheres(coordinates)):
             centre = (side * _PITCH, 0.0) if alone else (x, -side * _PITCH)
-            _draw_cells(ax, cells, centre, minimum.N)
-        middle = _PITCH / 2 if alone else x
-        ax.text(middle, 1.08, _caption(minimum), ha="center", va="bottom", parse_math=False)
+            _draw_cells(ax, cells, centre, len(coordinates), scale)
+            present.update(cell.coordination for cell in cells if cell.coordination)
+        ax.text(_PITCH / 2 if alone else x, 1.08, caption, va="bottom", **text)
     for side, name in enumerate(("front", "back")):
         x, y = (side * _PITCH, -1.14) if alone else (-1.14, -side * _PITCH)
-        ax.text(x, y, name, ha="center", va="center", rotation=0 if alone else 90, color="0.35")
-
-    right, bottom = (_PITCH, -0.15) if alone else ((len(minima) - 1) * _PITCH, -_PITCH)
+        ax.text(x, y, name, va="center", rotation=0 if alone else 90, color="0.35", **text)
     ax.set(xlim=(-1.25, right + 1.25), ylim=(bottom - 1.4, 1.45), aspect="equal")
     ax.set_axis_off()
-    if present := sorted({c for minimum in minima for c in minimum.coordination_counts}):
-        keys = [
-            Patch(facecolor=coordination_colour(c), edgecolor=EDGE_COLOUR, label=f"{c} neighbours")
-            for c in present
-        ]
-        ax.legend(handles=keys, loc="lower center", ncols=4, frameon=False, borderaxespad=0)
-    return (right + 2.5) * _INCHES, (2.85 - bottom) * _INCHES
+    if present:
+        _draw_key(ax, sorted(present), text["size"])
+    return width * _INCHES, height * _INCHES
+
+
+def _own_panel(
+    points: Source, potential: PotentialNames | None, reading: Mapping[str, Any]
+) -> tuple[Floats, str]:
+    """A user's points and their caption, with their energy if one potential is given."""
+    if isinstance(points, Entry) and potential is None:
+        return points.coordinates, _caption(points)
+    given = read_set(points, **reading)
+    name = PurePath(points).name if isinstance(points, str | PurePath) else "Your points"
+    caption = f"{as_text(name)}, $N$ = {len(given.points)}"
+    if potential is not None and len(chosen := parse_potentials(potential)) == 1:
+        caption += f"\n{in_words(chosen[0].name)} energy {_number(energy_of(chosen[0], given))}"
+    return given.points, caption
 
 
 def _choose(
     store: Store,
     potential: PotentialNames | None,
     N: Sizes | None,
-    ranks: list[Any],
-    ids: list[Any],
-    energies: list[Any],
-) -> list[Minimum]:
-    """The minima with the ids; or for each potential and size, by rank or by nearest energy.
-
-    An energy picks among the minima that are not yet in the picture.
-    """
-    if ids and potential is None and N is None and not ranks and not energies:
+    rank: Ranks | None,
+    id: str | Iterable[str] | None,
+    energy: float | Iterable[float] | None,
+) -> list[Entry]:
+    """The entries with the ids; or for each potential and size, by rank or by nearest energy."""
+    ids, energies = ([] if each is None else one_or_many(each) for each in (id, energy))
+    if ids and potential is None and N is None and rank is None and not energies:
         _check_count(len(ids))
-        return [store.get(id=id) for id in ids]
+        return [store.by_id(each) for each in ids]
     if ids or potential is None or N is None:
-        raise InputError("for scars give either an id, or a potential and a size N")
+        raise InputError("for scars give either an id, or a potential and a size N, or points")
     levels = [(each.name, size) for each in parse_potentials(potential) for size in parse_sizes(N)]
-    energies = [parse_real(energy, "the energy") for energy in energies]
-    ranks = ranks if ranks or energies else [1]
-    _check_count(len(levels) * (len(ranks) + len(energies)))
-    minima = []
+    energies = [parse_real(each, "the energy") for each in energies]
+    spans = parse_ranks(rank) if rank is not None else [] if energies else [(1, 1)]
+    _check_count(len(levels) * (sum(high - low + 1 for low, high in spans) + len(energies)))
+    entries: list[Entry] = []
     for level in levels:
-        chosen = [store.get(*level, rank) for rank in ranks]
-        for energy in energies:
-            table, taken = store.frame(*level), [minimum.rank for minimum in chosen]
-            nearest = table["rank"].iloc[(table["energy"] - energy).abs().argsort()]
-            # Where none is left, `get` says how many the catalog holds.
-            rank = next((rank for rank in nearest if rank not in taken), len(table) + 1)
-            chosen.append(store.get(*level, rank))
-        minima += chosen
-    return minima
+        chosen = [store.get(*level, each) for low, high in spans for each in range(low, high + 1)]
+        for each in energies:
+            chosen.append(_nearest(store, level, each, [minimum.rank for minimum in chosen]))
+        entries += chosen
+    return entries
+
+
+def _nearest(store: Store, level: tuple[str, int], energy: float, taken: list[int]) -> Minimum:
+    """The minimum nearest to an energy, among those whose rank is not yet in the picture."""
+    table = store.frame(*level)
+    ranks = table["rank"].iloc[(table["energy"] - energy).abs().argsort()].tolist()
+    # Where none is left, `get` says how many the catalog holds.
+    found = store.get(*level, next((rank for rank in ranks if rank not in taken), len(ranks) + 1))
+    if abs(found.energy - energy) > max(_NEAR_ENERGY[0], _NEAR_ENERGY[1] * abs(found.energy)):
+        other = "" if found.rank == ranks[0] else "other "
+        raise NotFoundError(
+            f"no {other}minimum of {level[0]} at N = {level[1]} has an energy near {energy:.10g}: "
+            f"the nearest is {found.id}, of rank {found.rank}, with {found.energy:.10g}"
+        )
+    return found
 
 
 def _check_count(count: int) -> None:
@@ -98,27 +139,51 @@ def _check_count(count: int) -> None:
         raise InputError(f"one picture shows at most {_MOST_MINIMA} minima, not {count}")
 
 
-def _several(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def _caption(minimum: Minimum) -> str:
+def _caption(entry: Entry) -> str:
+    place = f", rank {entry.rank}" if entry.rank else ""
     return (
-        f"{minimum.potential}, N = {minimum.N}, rank {minimum.rank}\n"
-        f"energy {minimum.energy:.10g}, {minimum.point_group}"
+        f"{in_words(entry.potential)}, $N$ = {entry.N}"
+        f"{place if isinstance(entry, Minimum) else ', a saddle'}\n"
+        f"energy {_number(entry.energy)}, {point_group_symbol(entry.point_group)}"
     )
 
 
-def _draw_cells(ax: Axes, cells: Sequence[Cell], centre: tuple[float, float], size: int) -> None:
+def _number(energy: float) -> str:
+    return f"{energy:.10g}".replace("-", "−")
+
+
+def _draw_key(ax: Axes, present: Sequence[int], size: float) -> None:
+    """A patch for each colour. The highest coordinations share one."""
+    groups: dict[str, list[int]] = {}
+    for c in present:
+        groups.setdefault(coordination_colour(c), []).append(c)
+    keys = [
+        Patch(facecolor=colour, edgecolor=EDGE_COLOUR, label=f"{c}{' or more' if more else ''}")
+        for colour, (c, *more) in groups.items()
+    ]
+    ax.legend(
+        handles=[Patch(visible=False, label="Neighbours:"), *keys],
+        loc="lower center",
+        ncols=len(keys) + 1,
+        frameon=False,
+        fontsize=size,
+        borderaxespad=0,
+        handlelength=1.2,
+        handletextpad=0.4,
+        columnspacing=1,
+    )
+
+
+def _draw_cells(
+    ax: Axes, cells: Sequence[Cell], centre: tuple[float, float], size: int, scale: float
+) -> None:
     spacing = min(size**-0.5, 0.2)
     ax.add_collection(
         PolyCollection(
             [cell.outline + centre for cell in cells],
             facecolors=[coordination_colour(cell.coordination) for cell in cells],
             edgecolors=EDGE_COLOUR,
-            linewidths=min(8 * spacing, 0.9),
+            linewidths=scale * min(8 * spacing, 0.9),
             joinstyle="round",
         )
     )
