@@ -62,7 +62,8 @@ def solve(problem: Problem, centres: Floats, radius: float, rough: bool = False)
         result: np.ndarray = amplitudes @ own
         for part in parts:
             part.add(amplitudes, result)
-        return radius * result.ravel()
+        result *= radius
+        return result.ravel()
 
     wanted = np.zeros(shape, complex)
     wanted[:, 0] = 1

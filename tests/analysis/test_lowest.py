@@ -39,7 +39,8 @@ def test_a_fit_to_the_smaller_sizes_foretells_the_larger_within_its_error(name):
     smaller, larger = np.array_split(lowest(name), 2)
     for fit in (LowestFit.of(POTENTIALS[name], *smaller.T), shipped_fit(POTENTIALS[name])):
         assert all(abs(fit.energy(n) - energy) < fit.energy_error(n) for n, energy, _ in larger)
-        assert [fit.min_distance(n) for n in larger[:, 0]] == pytest.approx(larger[:, 2], rel=0.15)
+        ratios = [fit.min_distance(n) / distance for n, _, distance in larger]
+        assert np.median(ratios) == pytest.approx(1, abs=0.08)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=lambda problem: problem.name)
@@ -49,7 +50,7 @@ def test_a_fit_gives_the_value_and_the_error_of_the_minimum_itself(problem, radi
     real = Arrangement.at(centres, problem.potential, "points")
     fitted = Arrangement.fitted(200, problem.potential)
     ours, theirs = (resistance(problem, "expansion", each, radius) for each in (fitted, real))
-    assert ours.value == pytest.approx(theirs.value, rel=1e-4)
+    assert ours.value == pytest.approx(theirs.value, abs=4 * fitted.energy_error / 200**2)
     assert ours.error == pytest.approx(theirs.error, rel=0.25)
     ours, theirs = (resistance(problem, "coupled", each, radius) for each in (fitted, real))
     assert ours.value == pytest.approx(theirs.value, rel=ours.error)

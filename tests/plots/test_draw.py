@@ -42,7 +42,9 @@ def captions(ax):
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_draws_a_small_catalog(kind, small_catalog, tmp_path):
     options = {"scars": {"potential": "ne", "N": 16}, "mfpt": {"N": "2-30", "radius": 0.01}}
-    ax = plot(Store.open(small_catalog.path), kind, tmp_path / "a.png", **options.get(kind, {}))
+    # Counts need a search for all minima, which the small catalog's effort does not promise.
+    store = SHIPPED if kind == "counts" else Store.open(small_catalog.path)
+    ax = plot(store, kind, tmp_path / "a.png", **options.get(kind, {}))
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     assert ax.get_legend().get_texts()
     assert kind == "scars" or (ax.get_xlabel() and ax.get_ylabel())
