@@ -53,9 +53,10 @@ WrittenDatabase = Annotated[
 OnePotential = Annotated[str | None, _potential_option()]
 Potentials = Annotated[list[str] | None, _potential_option(" Repeatable.")]
 RequiredPotentials = Annotated[list[str], _potential_option(" Repeatable.")]
-SIZE_FLAGS = ("--n", "-n", "--N")
-_SIZES = typer.Option(*SIZE_FLAGS, metavar="SIZES", help="Sizes, such as 4-65,72. Repeatable.")
-OneSize = Annotated[int | None, typer.Option(*SIZE_FLAGS, help="The number of particles.")]
+_SIZE_FLAGS = ("--n", "-n", "--N")
+_SIZES = typer.Option(*_SIZE_FLAGS, metavar="SIZES", help="Sizes, such as 4-65,72. Repeatable.")
+# Text, so that it is read just as in Python.
+OneSize = Annotated[str | None, typer.Option(*_SIZE_FLAGS, help="The number of particles.")]
 SizeRange = Annotated[list[str] | None, _SIZES]
 RequiredSizes = Annotated[list[str], _SIZES]
 Rank = Annotated[int | None, typer.Option("--rank", help="The place by energy: 1 is the lowest.")]

@@ -20,10 +20,7 @@ if TYPE_CHECKING:
 
 def get(
     potential: common.OnePotential = None,
-    # The numbers stay text, so that they are read just as in Python.
-    n: Annotated[
-        str | None, typer.Option(*common.SIZE_FLAGS, help="The number of particles.")
-    ] = None,
+    n: common.OneSize = None,
     rank: Annotated[str | None, typer.Option(help="The place by energy: 1 is the lowest.")] = None,
     point_group: common.PointGroups = None,
     id: common.Identifier = None,
