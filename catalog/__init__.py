@@ -121,6 +121,7 @@ def build(
     lowest_above: int | None = None,
     optimizer: str = "lbfgs",
     seed: int | None = None,
+    start_from: _FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Catalog:
@@ -145,11 +146,14 @@ def build(
     keep : int, optional
         Grow from this many of the lowest minima only.
     lowest_above : int, optional
-        Above this size, seek the lowest minimum only. 120, unless `strategy` or `keep` is given.
+        Above this size, seek the lowest minimum only. 120, unless `keep` is given, or
+        `strategy` names only strategies that look for all minima.
     optimizer : {"lbfgs", "descent"}, default "lbfgs"
         How a start is relaxed.
     seed : int, optional
         By default, the number of earlier runs.
+    start_from : str or path, optional
+        "shipped", or a catalog file. Its minima, of any potential, serve as starts too.
     workers : int, optional
         The cores to use. All by default.
     scheduler : str, optional
@@ -169,7 +173,7 @@ def build(
     from catalog.builders.search.settings import parse_settings
 
     settings = parse_settings(
-        potential, N, strategy, starts, effort, keep, lowest_above, optimizer, seed
+        potential, N, strategy, starts, effort, keep, lowest_above, optimizer, seed, start_from
     )
 
     from catalog.builders.search.run import run_build

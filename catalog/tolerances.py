@@ -29,6 +29,8 @@ NEWTON_STEP = 1e-7
 SAME_DISTANCES = 1e-6
 # Copies of one entry have energies this close, relative to 1 + |energy|. It only picks candidates.
 SAME_ENERGY = 1e-10
+# An id tells apart shapes whose distances differ by about this. It is far above their noise.
+ID_RESOLUTION = 1e-6
 # A symmetry operation moves each point this close to another one: far above noise of 1e-9.
 SYMMETRY = 1e-6
 # Four points this close to a plane form one face, whatever diagonal rounding would choose.
@@ -52,6 +54,8 @@ RECOGNITION_ENERGY = 1e-12
 FINGERPRINT_SLOPE, FINGERPRINT_NOISE = 0.02, 1e-6
 # The most it may differ at any distance. Distinct minima near N = 120 typically differ by 5e-3.
 FINGERPRINT_LIMIT = 5e-4
+# In energy units: how far above its minimum a relaxation that ends in float32 may stop.
+ROUGH_ENERGY = 3e-5
 
 # ---- Users' points ----
 

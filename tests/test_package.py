@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("catalog", "builders", "validators", "data")
-DOORS = ("catalog/cli/", "catalog/api.py", "catalog/__init__.py", "catalog/__main__.py")
+DOORS = ("catalog/cli/", "catalog/api", "catalog/__init__.py", "catalog/__main__.py")
 
 
 def run(*command, cwd):

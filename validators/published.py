@@ -11,6 +11,9 @@ from catalog.tolerances import PUBLISHED_ENERGY
 from catalog.validators.listing import EntrySummary
 from catalog.validators.report import BEATEN, MATCHED, MISSED, NOT_SEARCHED, Comparison
 
+# Up to this size, a search for the lowest minimum is expected to find the best known.
+_ALWAYS_FOUND_UP_TO = 200
+
 
 @dataclass(frozen=True)
 class Published:
@@ -43,8 +46,8 @@ def compare_published(
             levels[row.potential, row.N].append(row)
     rows = store.rows(
         "SELECT source_table, potential, N, rank, coalesce(energy, 'nan'::DOUBLE), point_group, "
-        "[c3, c4, c5, c6, c7], status FROM published LEFT JOIN coverage USING (potential, N) "
-        f"WHERE {condition} ORDER BY ALL",
+        "[c3, c4, c5, c6, c7], coverage.status "
+        f"FROM published LEFT JOIN coverage USING (potential, N) WHERE {condition} ORDER BY ALL",
         parameters,
     )
     figures = [Published(*row) for row in rows]
@@ -66,8 +69,10 @@ def compare(
         status=status,
         id=ours.id if ours else None,
         energy=ours.energy if ours else None,
+        gap=ours.energy - figure.energy if ours else None,
         proved=status == BEATEN and upper < figure.energy - PUBLISHED_ENERGY,
         note=note,
+        fails=status == MISSED and not (ours and _is_a_record(figure, ours)),
     )
 
 
@@ -76,7 +81,7 @@ def _decide(
 ) -> tuple[str, EntrySummary | None, str]:
     """The status, the entry that it rests on, and the reason for anything but a match."""
     lowest = min(minima, key=lambda row: row.energy, default=None)
-    is_global = str(figure.source_table).endswith("_global")
+    is_global = str(figure.source_table).endswith(("_global", "_large"))
     if is_global and lowest and (gain := figure.energy - lowest.energy) > PUBLISHED_ENERGY:
         return BEATEN, lowest, f"lower by {gain:.3e}"
 
@@ -91,8 +96,16 @@ def _decide(
         return NOT_SEARCHED, None, ""
     if not minima:
         return MISSED, None, "the size was searched, but holds no minimum"
+    if is_global and lowest:
+        return MISSED, lowest, f"our lowest is higher by {lowest.energy - figure.energy:.3e}"
     nearest = min(minima, key=lambda row: abs(row.energy - figure.energy))
     return MISSED, None, f"the nearest of {len(minima)} is {nearest.id}, at {nearest.energy:.9f}"
+
+
+def _is_a_record(figure: Published, ours: EntrySummary) -> bool:
+    """Whether a row lies below our lowest at a size where no search is sure to reach it."""
+    hard = figure.N > _ALWAYS_FOUND_UP_TO and figure.coverage == LOWEST_ONLY
+    return hard and ours.energy - figure.energy > PUBLISHED_ENERGY
 
 
 def _disagreement(figure: Published, row: EntrySummary) -> str:

@@ -59,7 +59,7 @@ class Unproved:
 
 @dataclass(frozen=True)
 class Comparison:
-    """A published row beside the entry `id` that matches or beats it."""
+    """A published row beside the entry `id` that matches it, beats it or is our lowest."""
 
     source_table: str
     potential: str
@@ -71,6 +71,8 @@ class Comparison:
     energy: float | None
     proved: bool  # this validation proved the entry's exact energy lower than the published one
     note: str
+    gap: float | None = None  # the entry's energy less the published one
+    fails: bool = False  # it is missed by a search that should have found it
 
 
 @dataclass(frozen=True, repr=False)

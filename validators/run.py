@@ -18,7 +18,7 @@ from catalog.validators.levels import check_duplicates, check_listing, duplicate
 from catalog.validators.listing import EntrySummary, list_entries, load
 from catalog.validators.proof import Proof, Refusal
 from catalog.validators.published import compare_published
-from catalog.validators.report import MISSED, Comparison, Failure, Report
+from catalog.validators.report import Comparison, Failure, Report
 from catalog.workers import local_executor, worker_count
 
 # Work is counted in entries of this size, which take about 10 ms each.
@@ -78,7 +78,7 @@ def validate_store(
     comparisons = compare_published(
         store, condition, parameters, selected, proof_claims.upper_bounds
     )
-    missed = [_missed(row) for row in comparisons if row.status == MISSED]
+    missed = [_missed(row) for row in comparisons if row.fails]
     if parameters and not selected and not missed:
         raise store.not_searched(potential, N)
     failures += proof_claims.failures

@@ -27,7 +27,7 @@ from catalog.given import energy_of, named_potential
 from catalog.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.progress import Progress, silent
-from catalog.storage.rows import new_id
+from catalog.storage.ids import new_id
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import FilePath, Store, file_path, where_clause
 from catalog.storage.writing import commit, exclusive, insert_entries
@@ -116,7 +116,6 @@ class _Intake:
         self.added: list[Entry] = []
         self._known: dict[tuple[str, int], list[Entry]] = defaultdict(list)
         self._taken: set[str] = set()
-        self._claimed = {given.claims.id for _, given in work if given.claims.id}
         if path.exists():
             store = Store(path)
             levels = where_clause(
@@ -145,12 +144,8 @@ class _Intake:
         return Imported(_origin(given), entry.id, *level, entry.energy, kind, added, relaxed)
 
     def _add(self, entry: Entry, given: PointSet) -> Entry:
-        key = given.claims.id or ""
-        if key in self._taken or not _PLAIN_ID.fullmatch(key):
-            key = entry.id
-            if key in self._taken or key in self._claimed:
-                unfree = self._taken | self._claimed
-                key = new_id(entry.potential, entry.N, entry.energy, unfree)
+        claimed = given.claims.id if _PLAIN_ID.fullmatch(given.claims.id or "") else None
+        key = new_id(entry, self._taken, claimed)
         entry = replace(entry, id=key, found_by="import", origin=_origin(given))
         self._taken.add(key)
         bisect.insort(self._known[entry.potential, entry.N], entry, key=by_energy)

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
+from catalog.arrays import Floats
 from catalog.builders.kernels.jit import inlined, inner
+from catalog.builders.kernels.orbits import Orbits, spread, symmetric_gradient
 from catalog.builders.kernels.pairs import (
     PADDING,
     SCRATCH,
     Interaction,
-    gradient,
     load3,
     padded,
     project,
@@ -37,8 +37,8 @@ from catalog.builders.kernels.simd import (
 
 # Steps remembered. Eight would save 3% of the evaluations, and cost more than that.
 MEMORY = 5
-# Slots of Workspace.state.
-EVALUATIONS, NORM, _SCALE, _PAIRS, _GAMMA, _BOOST, _FIXED_STEP = range(7)
+# Slots of Workspace.state. DROP is how far the energy has fallen, by the trapezoid rule.
+EVALUATIONS, NORM, DROP, _SCALE, _PAIRS, _GAMMA, _BOOST, _FIXED_STEP = range(8)
 # The paper's step is β a₀ / (largest starting force), with β = 0.5 and a₀ half the spacing.
 _PAPER_STEP = 0.5 * 0.5
 # A step is stable below 2/λ, and the largest λ is about six times a pair's stiffness.
@@ -61,22 +61,12 @@ class Workspace(NamedTuple):
     state: Floats
 
 
-class Orbits(NamedTuple):
-    """A symmetry to keep: particle i's vector is maps[i] times that of particle leaders[i].
-
-    A leader comes before its followers. Empty arrays stand for no symmetry.
-    """
-
-    leaders: Integers  # (n,)
-    maps: Floats  # (n, 3, 3)
-
-
 def workspace(n: int, dtype: type[np.floating[Any]]) -> Workspace:
     """Buffers for n particles in one precision."""
     length = 3 * (n + -n % PADDING)
     lengths = [length] * 5 + [MEMORY * length] * 2 + [SCRATCH]
     buffers = [aligned_zeros(each, dtype) for each in lengths]
-    return Workspace._make([*buffers, np.zeros(MEMORY), np.zeros(MEMORY), np.zeros(7)])
+    return Workspace._make([*buffers, np.zeros(MEMORY), np.zeros(MEMORY), np.zeros(8)])
 
 
 @inlined
@@ -91,14 +81,14 @@ def _dot(a: Buffer, start: int, b: Buffer) -> float:
 
 
 @inlined
-def _add(factor: float, a: Buffer, start: int, b: Buffer) -> None:
+def add(factor: float, a: Buffer, start: int, b: Buffer) -> None:
     """b += factor · a[start:]"""
     for j in range(0, len(b), lanes(b)):
         store(b, j, load(b, j) + load(a, start + j) * factor)
 
 
 @inlined
-def _assign(factor: float, a: Buffer, b: Buffer) -> None:
+def assign(factor: float, a: Buffer, b: Buffer) -> None:
     """b = factor · a"""
     for j in range(0, len(b), lanes(b)):
         store(b, j, load(a, j) * factor)
@@ -115,7 +105,7 @@ def _longest(n: int, v: Buffer) -> float:
 
 
 @inner
-def _move(n: int, origin: Buffer, length: float, direction: Buffer, x: Buffer) -> None:
+def move(n: int, origin: Buffer, length: float, direction: Buffer, x: Buffer) -> None:
     """x = origin + length · direction, put back on the sphere."""
     p = padded(n)
     for j in range(0, n, lanes(x)):
@@ -127,19 +117,8 @@ def _move(n: int, origin: Buffer, length: float, direction: Buffer, x: Buffer) -
 
 
 @inner
-def _symmetrise(n: int, orbits: Orbits, v: Buffer) -> None:
-    p, maps = padded(n), orbits.maps
-    for i in range(len(orbits.leaders)):
-        leader = orbits.leaders[i]
-        a, b, c = v[leader], v[p + leader], v[2 * p + leader]
-        for k in range(3):
-            v[k * p + i] = maps[i, k, 0] * a + maps[i, k, 1] * b + maps[i, k, 2] * c
-
-
-@inner
 def _evaluate(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
-    work.state[_SCALE] = gradient(interaction, n, work.x, work.g, work.scratch)
-    _symmetrise(n, orbits, work.g)
+    work.state[_SCALE] = symmetric_gradient(interaction, n, orbits, work.x, work.g, work.scratch)
     work.state[NORM] = math.sqrt(_dot(work.g, 0, work.g))
     work.state[EVALUATIONS] += 1
 
@@ -148,9 +127,9 @@ def _evaluate(interaction: Interaction, n: int, work: Workspace, orbits: Orbits)
 def begin(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
     """Start afresh from work.x."""
     state = work.state
-    state[EVALUATIONS] = state[_PAIRS] = 0
+    state[EVALUATIONS] = state[DROP] = state[_PAIRS] = 0
     state[_BOOST] = 1
-    _symmetrise(n, orbits, work.x)
+    spread(orbits, work.x)
     _evaluate(interaction, n, work, orbits)
     step = _PAPER_STEP * interaction.spacing / _longest(n, work.g)
     # Weak forces would make that step unstable, or carry it out of a shallow basin.
@@ -174,15 +153,15 @@ def _choose_direction(n: int, work: Workspace) -> None:
     """The two-loop recursion (Nocedal and Wright, Numerical Optimization, algorithm 7.4)."""
     d, size, pairs = work.direction, len(work.x), int(work.state[_PAIRS])
     oldest = max(0, pairs - MEMORY)
-    _assign(-1.0, work.g, d)
+    assign(-1.0, work.g, d)
     for pair in range(pairs - 1, oldest - 1, -1):
         k = pair % MEMORY
         work.alpha[k] = work.rho[k] * _dot(work.steps, k * size, d)
-        _add(-work.alpha[k], work.changes, k * size, d)
-    _assign(work.state[_GAMMA], d, d)
+        add(-work.alpha[k], work.changes, k * size, d)
+    assign(work.state[_GAMMA], d, d)
     for pair in range(oldest, pairs):
         k = pair % MEMORY
-        _add(work.alpha[k] - work.rho[k] * _dot(work.changes, k * size, d), work.steps, k * size, d)
+        add(work.alpha[k] - work.rho[k] * _dot(work.changes, k * size, d), work.steps, k * size, d)
     project(n, work.x, d)
 
 
@@ -228,16 +207,17 @@ def lbfgs(
             _choose_direction(n, work)
             slope = _dot(work.g, 0, d)
         length = min(state[_BOOST], stride * interaction.spacing / _longest(n, d))
-        _assign(1.0, work.x, work.last_x)
-        _assign(1.0, work.g, work.last_g)
+        assign(1.0, work.x, work.last_x)
+        assign(1.0, work.g, work.last_g)
         for _ in range(6):
-            _move(n, work.last_x, length, d, work.x)
+            move(n, work.last_x, length, d, work.x)
             _evaluate(interaction, n, work, orbits)
             new_slope = _dot(work.g, 0, d)
-            # By the trapezoid rule the energy changed by length · (slope + new_slope) / 2.
-            if new_slope < -slope:
+            drop = -length * (slope + new_slope) / 2
+            if drop > 0:
                 break
             length *= max(0.1, slope / (slope - new_slope))
+        state[DROP] += drop
         _remember(work)
 
 
@@ -251,9 +231,9 @@ def descent(
     """
     state = work.state
     while _goes_on(work, target, limit):
-        _assign(-1.0, work.g, work.direction)
+        assign(-1.0, work.g, work.direction)
         slope = -(state[NORM] ** 2)
-        _move(n, work.x, state[_FIXED_STEP], work.direction, work.x)
+        move(n, work.x, state[_FIXED_STEP], work.direction, work.x)
         _evaluate(interaction, n, work, orbits)
         if _dot(work.g, 0, work.direction) > -0.9 * slope:
             state[_FIXED_STEP] *= 0.5

@@ -29,10 +29,17 @@ from catalog.potentials import Potential
 PADDING = 16
 # Elements of scratch space for `gradient`: three trees of 2 × 16 vectors.
 SCRATCH = 3 * 2 * 16 * 16
-# Each has a loop of its own: exponent 1 with logarithms, exponent 1 or 2 without, and any other.
-MIXED, SIMPLE, GENERAL = range(3)
+# Each form has a loop of its own: 1/r, 1/r² and −ln r alone, 1/r with logarithms, and any other.
+INVERSE, INVERSE_SQUARE, LOGARITHM, MIXED, GENERAL = range(5)
+_SINGLE_TERMS: dict[tuple[float, ...], int] = {
+    (1, 1, 0, 0): INVERSE,
+    (1, 2, 0, 0): INVERSE_SQUARE,
+    (0, 1, -1, 0): LOGARITHM,
+}
 # A product of this many distances cannot overflow or underflow.
 _FACTORS = 24
+
+Vectors = tuple[Vector, Vector, Vector]  # x, y and z
 
 
 class Interaction(NamedTuple):
@@ -49,11 +56,8 @@ class Interaction(NamedTuple):
 
 def interaction_of(potential: Potential, n: int) -> Interaction:
     """The kernels' form of a potential for n particles."""
-    form = GENERAL
-    if potential.exponent == 1 and potential.shifted_log:
-        form = MIXED
-    elif potential.exponent in (1, 2) and not potential.shifted_log:
-        form = SIMPLE
+    terms = (potential.power, potential.exponent, potential.log, potential.shifted_log)
+    form = _SINGLE_TERMS.get(terms, MIXED if potential.exponent == 1 else GENERAL)
     a, s = spacing(n), potential.exponent
     stiffness = (
         potential.power * s * (s + 1) * math.exp(min(-s * math.log(a), 600)) + abs(potential.log)
@@ -94,7 +98,7 @@ def unpack(x: Buffer, points: Floats) -> None:
 
 
 @inlined
-def load3(x: Buffer, p: int, j: int) -> tuple[Vector, Vector, Vector]:
+def load3(x: Buffer, p: int, j: int) -> Vectors:
     """x, y and z of the particles from j on, where p is the padded size."""
     return load(x, j), load(x, p + j), load(x, 2 * p + j)
 
@@ -108,15 +112,21 @@ def store3(x: Buffer, p: int, j: int, a: Vector, b: Vector, c: Vector) -> None:
 
 
 @inlined
-def _separation(x: Buffer, p: int, i: int, j: int) -> tuple[Vector, Vector, Vector, Vector]:
-    """x_j − x_i for the particles from j on, and its squared length."""
-    a, b, c = load3(x, p, j)
-    a, b, c = a - x[i], b - x[p + i], c - x[2 * p + i]
-    return a, b, c, a * a + b * b + c * c
+def particle(x: Buffer, p: int, i: int) -> Vectors:
+    """x, y and z of one particle, in every lane."""
+    return splat(x, x[i]), splat(x, x[p + i]), splat(x, x[2 * p + i])
 
 
 @inlined
-def _weight(interaction: Interaction, form: int, x: Buffer, r2: Vector) -> Vector:
+def separation(x: Buffer, p: int, centre: Vectors, j: int) -> tuple[Vectors, Vector]:
+    """x_j − centre for the particles from j on, and its squared length."""
+    a, b, c = load3(x, p, j)
+    a, b, c = a - centre[0], b - centre[1], c - centre[2]
+    return (a, b, c), a * a + b * b + c * c
+
+
+@inlined
+def weight(interaction: Interaction, form: int, x: Buffer, r2: Vector) -> Vector:
     """−h'(r) / r = u² (power · exponent · u^exponent − log − shifted_log / (2u + 1)), u = 1/r."""
     u = rsqrt(r2)
     u2 = u * u
@@ -124,11 +134,12 @@ def _weight(interaction: Interaction, form: int, x: Buffer, r2: Vector) -> Vecto
         return u2 * (
             u * interaction.power - interaction.log - interaction.shifted_log / (u * 2.0 + 1.0)
         )
-    if form == SIMPLE:
-        return u2 * (
-            (u if interaction.exponent == 1 else u2) * (interaction.power * interaction.exponent)
-            - interaction.log
-        )
+    if form == INVERSE:
+        return u2 * u
+    if form == INVERSE_SQUARE:
+        return u2 * (u2 + u2)
+    if form == LOGARITHM:
+        return u2
     # A steep force stops growing at e^60 times that between neighbours, so that it stays finite.
     logarithm = maximum(
         log(r2) * (0.5 * interaction.exponent),
@@ -142,6 +153,22 @@ def _weight(interaction: Interaction, form: int, x: Buffer, r2: Vector) -> Vecto
 
 
 @inlined
+def push_pairs(g: Buffer, p: int, j: int, d: Vectors, w: Vector, sums: Vectors) -> Vectors:
+    """Add the pairs' gradient to the particles from j on in g, and the opposite to `sums`."""
+    dx, dy, dz = d
+    gx, gy, gz = load3(g, p, j)
+    store3(g, p, j, gx - w * dx, gy - w * dy, gz - w * dz)
+    return sums[0] + w * dx, sums[1] + w * dy, sums[2] + w * dz
+
+
+@inlined
+def clear(v: Buffer) -> None:
+    """Set a buffer to zero."""
+    for j in range(0, len(v), lanes(v)):
+        store(v, j, splat(v, 0.0))
+
+
+@inlined
 def _add_pairs(
     interaction: Interaction, form: int, n: int, x: Buffer, g: Buffer, scratch: Buffer
 ) -> None:
@@ -149,25 +176,20 @@ def _add_pairs(
     p, width = padded(n), lanes(x)
     tree = 2 * width * width
     zero = splat(x, 0.0)
-    for j in range(0, 3 * p, width):
-        store(g, j, zero)
+    clear(g)
     for block in range(0, n, width):
         for i in range(block, block + width):
-            sx = sy = sz = zero
+            sums = (zero, zero, zero)
             if i < n:
+                centre = particle(x, p, i)
                 for j in range(0, block, width):
-                    dx, dy, dz, r2 = _separation(x, p, i, j)
-                    w = _weight(interaction, form, x, r2)
-                    gx, gy, gz = load3(g, p, j)
-                    store3(g, p, j, gx - w * dx, gy - w * dy, gz - w * dz)
-                    sx, sy, sz = sx + w * dx, sy + w * dy, sz + w * dz
+                    d, r2 = separation(x, p, centre, j)
+                    sums = push_pairs(g, p, j, d, weight(interaction, form, x, r2), sums)
                 if i > block:
-                    dx, dy, dz, r2 = _separation(x, p, i, block)
-                    w = first(_weight(interaction, form, x, r2), i - block, 0.0)
-                    gx, gy, gz = load3(g, p, block)
-                    store3(g, p, block, gx - w * dx, gy - w * dy, gz - w * dz)
-                    sx, sy, sz = sx + w * dx, sy + w * dy, sz + w * dz
-            store3(scratch, tree, (i - block) * width, sx, sy, sz)
+                    d, r2 = separation(x, p, centre, block)
+                    w = first(weight(interaction, form, x, r2), i - block, 0.0)
+                    sums = push_pairs(g, p, block, d, w, sums)
+            store3(scratch, tree, (i - block) * width, sums[0], sums[1], sums[2])
         # Folding the block's vectors two by two ends in one whose lane l is the sum of the l-th.
         for k in range(width - 1):
             ax, ay, az = load3(scratch, tree, 2 * k * width)
@@ -181,10 +203,14 @@ def _add_pairs(
 @inner
 def gradient(interaction: Interaction, n: int, x: Buffer, g: Buffer, scratch: Buffer) -> float:
     """Set g to the tangential gradient. Returns the norm of the radial part, as a force scale."""
-    if interaction.form == MIXED:
+    if interaction.form == INVERSE:
+        _add_pairs(interaction, INVERSE, n, x, g, scratch)
+    elif interaction.form == INVERSE_SQUARE:
+        _add_pairs(interaction, INVERSE_SQUARE, n, x, g, scratch)
+    elif interaction.form == LOGARITHM:
+        _add_pairs(interaction, LOGARITHM, n, x, g, scratch)
+    elif interaction.form == MIXED:
         _add_pairs(interaction, MIXED, n, x, g, scratch)
-    elif interaction.form == SIMPLE:
-        _add_pairs(interaction, SIMPLE, n, x, g, scratch)
     else:
         _add_pairs(interaction, GENERAL, n, x, g, scratch)
     return project(n, x, g)
@@ -206,14 +232,26 @@ def project(n: int, x: Buffer, v: Buffer) -> float:
 
 @inner
 def energy(interaction: Interaction, n: int, x: Buffer) -> float:
-    """The energy of a float64 buffer. One logarithm serves a product of many distances."""
+    """The energy of a float64 buffer."""
+    return pair_sum(interaction, n, x, 1, n, 0, n)
+
+
+@inner
+def pair_sum(
+    interaction: Interaction, n: int, x: Buffer, top: int, bottom: int, left: int, right: int
+) -> float:
+    """The sum of h over the pairs j < i with top ≤ i < bottom and left ≤ j < right, in float64.
+
+    `left` is a multiple of the vector width. One logarithm serves a product of many distances.
+    """
     p, width = padded(n), lanes(x)
     sums = splat(x, 0.0)
     one = squares = shifted = splat(x, 1.0)
     factors, result = 0, 0.0
-    for i in range(1, n):
-        for j in range(0, i, width):
-            r2 = first(_separation(x, p, i, j)[3], i - j, 1.0)
+    for i in range(top, bottom):
+        stop = min(i, right)
+        for j in range(left, stop, width):
+            r2 = first(separation(x, p, particle(x, p, i), j)[1], stop - j, 1.0)
             u = rsqrt(r2)
             if interaction.exponent == 1:
                 term = u
@@ -221,11 +259,11 @@ def energy(interaction: Interaction, n: int, x: Buffer) -> float:
                 term = u * u
             else:
                 term = exp(log(r2) * (-0.5 * interaction.exponent))
-            sums += first(term, i - j, 0.0) * interaction.power
+            sums += first(term, stop - j, 0.0) * interaction.power
             squares *= r2
-            shifted *= first(r2 * u + 2.0, i - j, 1.0)
+            shifted *= first(r2 * u + 2.0, stop - j, 1.0)
             factors += 1
-            if factors == _FACTORS or (i == n - 1 and j + width >= i):
+            if factors == _FACTORS or (i == bottom - 1 and j + width >= stop):
                 if interaction.log != 0:
                     sums += log(squares) * (0.5 * interaction.log)
                 if interaction.shifted_log != 0:
@@ -244,7 +282,7 @@ def crowding(n: int, x: Buffer, out: Buffer) -> None:
     for i in range(1, n):
         sums = splat(x, 0.0)
         for j in range(0, i, width):
-            terms = first((1 / (n - 1)) / _separation(x, p, i, j)[3], i - j, 0.0)
+            terms = first((1 / (n - 1)) / separation(x, p, particle(x, p, i), j)[1], i - j, 0.0)
             store(out, j, load(out, j) + terms)
             sums += terms
         out[i] = total(sums)

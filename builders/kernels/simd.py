@@ -1,4 +1,4 @@
-"""A 64-byte vector type for Numba: 16 float32 or 8 float64 lanes.
+"""A vector type for Numba: 16 float32 or 8 float64 lanes with AVX-512, and else half as many.
 
 It lowers to LLVM's generic vectors, which LLVM splits to fit whatever the processor has.
 Arithmetic works lane by lane, and spreads a scalar operand over the lanes.
@@ -11,13 +11,16 @@ from typing import Any, cast
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from catalog.builders.kernels.elementary import emit_exp, emit_log
 
-BYTES = 64
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# Vectors wider than the processor's would leave the loop over pairs too few registers.
+BYTES = 64 if "+avx512f" in _FEATURES else 32
 Vector = Any  # a _VectorType value; it exists in compiled code only
 Buffer = NDArray[Any]  # one-dimensional and contiguous
 

@@ -1,7 +1,7 @@
 """From a relaxed configuration to a verified entry."""
 
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError
@@ -17,7 +17,7 @@ from catalog.geometry.shape import describe
 from catalog.geometry.sphere import normalise
 from catalog.geometry.symmetry import symmetrise
 from catalog.potentials import Potential
-from catalog.storage.rows import new_id
+from catalog.storage.ids import shape_id
 from catalog.validators.checks import check_entry
 
 _NEWTON_STEPS = 12
@@ -40,7 +40,7 @@ def make_entry(potential: Potential, points: Floats) -> Entry | None:
     zero = tolerances.ZERO_EIGENVALUE * eigenvalues[-1]
     morse_index, value = int(np.sum(eigenvalues < -zero)), energy(potential, points)
     entry = (Saddle if morse_index else Minimum)(
-        id=new_id(potential.name, len(points), value),
+        id=f"{potential.name}-{len(points)}",
         potential=potential.name,
         N=len(points),
         energy=value,
@@ -51,7 +51,7 @@ def make_entry(potential: Potential, points: Floats) -> Entry | None:
         degenerate=bool(np.any(np.abs(eigenvalues) <= zero)),
         **asdict(describe(points)),
     )
-    return None if check_entry(entry) else entry
+    return None if check_entry(entry) else replace(entry, id=shape_id(entry))
 
 
 def ways_down(potential: Potential, points: Floats, morse_index: int = 1) -> Starts:

@@ -6,14 +6,29 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from catalog.arrays import Floats, Integers
-from catalog.builders.kernels.optimizers import Orbits, workspace
-from catalog.builders.kernels.pairs import GENERAL, interaction_of
+from catalog.builders.kernels.dynamics import KICK_EVERY, run_dynamics
+from catalog.builders.kernels.optimizers import workspace
+from catalog.builders.kernels.orbits import Orbits
+from catalog.builders.kernels.pairs import GENERAL, interaction_of, spacing
 from catalog.builders.kernels.recognition import Known, known_entries
-from catalog.builders.kernels.relaxation import Method, energy_at, evaluate, relax_batch
+from catalog.builders.kernels.relaxation import (
+    TIGHT,
+    Method,
+    energy_at,
+    evaluate,
+    relax_batch,
+    shake,
+)
 from catalog.potentials import Potential
 
 # The longest step of one particle, in spacings. A short one follows the nearest way down.
 STRIDE, SHORT_STRIDE = 0.5, 0.05
+# Under a ceiling, a start is given up when this many times the fall of its last six steps would
+# not take it there.
+HOPE = 4.0
+# The melting temperature in energy units: 0.0069 for Coulomb and 0.0071 for the logarithm.
+_MELTING = 0.007
+NO_SYMMETRY = Orbits(np.empty(0, np.int64), np.empty((0, 3, 3)))
 
 
 @dataclass(frozen=True)
@@ -31,7 +46,8 @@ class Relaxed:
     """For each start: where it stopped, and why."""
 
     points: Floats
-    outcomes: Integers  # the index of a known entry, CONVERGED, FAILED or TOO_HIGH
+    outcomes: Integers  # values of Outcome
+    matches: Integers  # where recognised, the index of the known entry
     evaluations: Integers
     energies: Floats
 
@@ -43,23 +59,28 @@ def relax(
     *,
     optimizer: str = "lbfgs",
     single: bool = True,
+    target: float = TIGHT,
     ceiling: float = math.inf,
+    hope: float = HOPE,
 ) -> Relaxed:
-    """Relax each start until it is recognised among `known`, or has converged in float64."""
+    """Relax each start until it is recognised among `known`, or has converged to `target`."""
     points = np.array(starts.points, np.float64, order="C")
     count, n, _ = points.shape
     interaction = interaction_of(potential, n)
     fixed_step = optimizer == "descent"
     steepness = max(1, min(int(potential.exponent / 2), 20))
     method = Method(
-        single=single and interaction.form != GENERAL,
+        single=single and runs_in_single(potential),
         fixed_step=fixed_step,
         stride=float(starts.stride),
         limit=(2000 + 10 * n) * steepness * (50 if fixed_step else 1),
+        target=target,
         release=starts.release,
         ceiling=float(ceiling),  # an int would compile the loop a second time
+        hope=float(hope),
     )
-    relaxed = Relaxed(points, np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count))
+    outcomes, matches, evaluations = np.empty((3, count), np.int64)
+    relaxed = Relaxed(points, outcomes, matches, evaluations, np.empty(count))
     relax_batch(
         interaction,
         points,
@@ -70,10 +91,18 @@ def relax(
         workspace(n, np.float32),
         workspace(n, np.float64),
         relaxed.outcomes,
+        relaxed.matches,
         relaxed.evaluations,
         relaxed.energies,
     )
     return relaxed
+
+
+def shaken(points: Floats) -> Floats:
+    """(n, 3) points moved just enough to lose any symmetry."""
+    moved = np.array(points, np.float64, order="C")
+    shake(spacing(len(moved)), moved)
+    return moved
 
 
 def energy(potential: Potential, points: Floats) -> float:
@@ -85,11 +114,43 @@ def energy(potential: Potential, points: Floats) -> float:
 
 
 def gradient(
-    potential: Potential, points: Floats, dtype: type[np.floating] = np.float64, repeats: int = 1
+    potential: Potential,
+    points: Floats,
+    dtype: type[np.floating] = np.float64,
+    repeats: int = 1,
+    orbits: Orbits = NO_SYMMETRY,
 ) -> Floats:
     """The kernels' tangential gradient, shape (n, 3), in the precision of `dtype`."""
-    n, out = len(points), np.empty(points.shape)
-    evaluate(
-        interaction_of(potential, n), np.array(points, order="C"), workspace(n, dtype), out, repeats
-    )
+    n, out, points = len(points), np.empty(points.shape), np.array(points, order="C")
+    evaluate(interaction_of(potential, n), points, orbits, workspace(n, dtype), out, repeats)
     return out
+
+
+def runs_in_single(potential: Potential) -> bool:
+    """Whether float32 can hold the potential's forces, so that a relaxation begins in it."""
+    return interaction_of(potential, 2).form != GENERAL
+
+
+def energy_unit(potential: Potential, n: int) -> float:
+    """About the energy that it takes to move a particle by a spacing. Defects cost shares of it."""
+    interaction = interaction_of(potential, n)
+    return interaction.stiffness * interaction.spacing**2
+
+
+def heat(
+    potential: Potential,
+    points: Floats,
+    orbits: Orbits,
+    temperatures: tuple[float, float],
+    steps: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """(n, 3) points after dynamics from one temperature to another, where 1 is that of melting."""
+    n, points = len(points), np.array(points, order="C")
+    schedule = np.linspace(*temperatures, max(1, steps // KICK_EVERY))
+    # Uniform numbers with the right variance serve as well as normal ones, and are quicker to draw.
+    widths = np.sqrt(12 * _MELTING * energy_unit(potential, n) * schedule)
+    kicks = (rng.random((len(schedule), n, 3)) - 0.5) * widths[:, None, None]
+    work = workspace(n, np.float32 if runs_in_single(potential) else np.float64)
+    run_dynamics(interaction_of(potential, n), points, orbits, kicks, work)
+    return points

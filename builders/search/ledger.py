@@ -1,22 +1,32 @@
 """Loading a run's state from a catalog file, and saving it there."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from catalog import tolerances
 from catalog.arguments import MAX_SIZE, MIN_SIZE
-from catalog.builders.search.level import Key, Level, Search, TrackedEntry
+from catalog.builders.search.level import Level, Levels, Search, TrackedEntry
+from catalog.builders.search.loading import read_effort, read_levels
+from catalog.builders.search.lowest_only import REACH
 from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
-from catalog.potentials import parse_potential
 from catalog.storage.connection import Connection
 from catalog.storage.rows import table_of
 from catalog.storage.schema import ENTRY_TABLES
-from catalog.storage.store import Store, where_clause
-from catalog.storage.writing import commit, incoming, insert_entries, insert_rows, update_entries
+from catalog.storage.store import Store
+from catalog.storage.writing import (
+    commit,
+    incoming,
+    insert_entries,
+    insert_rows,
+    put_rows,
+    update_entries,
+)
 from catalog.version import __version__
 
 
@@ -38,7 +48,7 @@ class Ledger:
         query = "SELECT run, seed, settings, finished IS NOT NULL FROM runs ORDER BY run DESC"
         runs = Store(path).rows(query) if path.exists() else []
         for run, seed, signature, finished in runs:
-            if signature == settings.signature():
+            if settings.matches(signature):
                 if not finished and settings.seed in (None, seed):
                     return cls(path, settings, run, seed)
                 if settings.seed == seed and run == runs[0][0]:
@@ -61,94 +71,64 @@ class Ledger:
         commit(path, lambda connection: insert_rows(connection, "runs", [row]))
         return ledger
 
-    def load(self) -> dict[Key, Level]:
-        """The levels to build, and those that can give them starts."""
-        store, settings = Store(self.path), self.settings
-        levels: dict[Key, Level] = {}
+    def load(self) -> Levels:
+        """The levels to build, and those that can give them starts, without coordinates."""
+        settings, store = self.settings, Store(self.path)
+        reach = range(-REACH, REACH + 1)
+        near = {size + step for size in settings.sizes for step in reach}
+        sizes = [size for size in near if MIN_SIZE <= size <= MAX_SIZE]
+        own = read_levels(store, sizes, settings, settings.potentials)
+        read_effort(store, own, settings, self.run, self._relaxation)
+        if settings.start_from is None:
+            return Levels(own)
+        return Levels(own, read_levels(settings.starting_catalog(), sizes, settings))
 
-        def level(name: str, size: int) -> Level:
-            if (size, name) not in levels:
-                levels[size, name] = Level(
-                    parse_potential(name), size, size > settings.lowest_above
-                )
-            return levels[size, name]
-
-        for name in settings.potentials:
-            for size in settings.sizes:
-                level(name, size)
-        near = {size + step for size in settings.sizes for step in (-1, 0, 1)}
-        sources = store.entries(N=[size for size in near if MIN_SIZE <= size <= MAX_SIZE])
-        for entries in (sources, store.entries(settings.potentials, settings.sizes, saddles=True)):
-            for entry in entries:
-                tracked = level(entry.potential, entry.N).add(entry, stored=True)
-                tracked.iterations = round(entry.hits * (entry.mean_iterations or 0))
-
-        condition, values = where_clause(settings.potentials, settings.sizes)
-
-        def rows(table: str, columns: str) -> list[tuple[Any, ...]]:
-            return store.rows(
-                f"SELECT potential, N, strategy, {columns} FROM {table} WHERE {condition}", values
-            )
-
-        for name, size, strategy, identifier, hits, sightings in rows(
-            "strategy_hits", "id, hits, sightings"
-        ):
-            if found := level(name, size).by_id.get(identifier):
-                found.hits[strategy], found.sightings[strategy] = hits, sightings
-        for name, size, strategy, optimizer, source, parts in rows(
-            "expansions", "optimizer, source_id, parts"
-        ):
-            if optimizer == self._relaxation(level(name, size)):
-                level(name, size).expanded[strategy][source] = parts
-        counters = ", ".join(field.name for field in fields(Search))
-        for name, size, strategy, run, *counts in rows("searches", f"run, {counters}"):
-            if run == self.run:
-                level(name, size).searches[strategy] = Search(*counts)
-            else:
-                level(name, size).earlier_starts[strategy] += Search(*counts).starts
-        return levels
-
-    def save(self, levels: list[Level], finished: bool) -> None:
-        """Commit all that has changed."""
-        for level in levels:
-            # Earlier runs may have left this one nothing to do. It has still covered the size.
-            if finished and not level.searches and any(level.expanded.values()):
-                level.searches[self.settings.strategies[0]], level.changed = Search(), True
-        changed = [level for level in levels if level.changed]
-        commit(self.path, lambda connection: self._write(connection, changed, finished))
+    def save(self, levels: Levels, cut_short: list[Level] | None = None) -> None:
+        """Commit all that has changed. Given the levels that were `cut_short`, end the run."""
+        settings = self.settings
+        if cut_short is not None:
+            for level in (
+                levels.own[n, name] for n in settings.sizes for name in settings.potentials
+            ):
+                # Earlier runs may have left this one nothing to do. It has still covered the size.
+                if not level.searches and any(level.expanded.values()):
+                    level.searches[settings.strategies[0]], level.changed = Search(), True
+        changed = [level for level in levels.own.values() if level.changed]
+        commit(self.path, lambda connection: self._write(connection, changed, cut_short))
         for level in changed:
-            level.changed = False
             for tracked in level.entries:
                 tracked.stored = True
+        for level in [*levels.own.values(), *levels.outside.values()]:
+            if not level.used:
+                level.close()
+            level.changed = level.used = False
 
     def _relaxation(self, level: Level) -> str:
         """Starts whose higher ends were thrown away must run again in a search for all minima."""
         return self.settings.optimizer + (", lowest only" if level.lowest_only else "")
 
-    def _write(self, connection: Connection, levels: list[Level], finished: bool) -> None:
+    def _write(
+        self, connection: Connection, levels: list[Level], cut_short: list[Level] | None
+    ) -> None:
         if not connection.execute("SELECT run FROM runs WHERE run = ?", [self.run]).fetchall():
             raise StorageError(f"{self.path} was moved, deleted or replaced during the build")
         entries = [tracked for level in levels for tracked in level.entries]
-        insert_entries(connection, [tracked.entry for tracked in entries if not tracked.stored])
+        new = [each for each in entries if not each.stored]
+        insert_entries(
+            connection, [replace(t.entry, id=t.id, coordinates=t.coordinates) for t in new]
+        )
         for table in ENTRY_TABLES:
             counts = [
-                _counts(tracked)
-                for tracked in entries
-                if tracked.hits and table_of(tracked.entry) == table
+                _counts(each) for each in entries if each.hits and table_of(each.entry) == table
             ]
             update_entries(connection, table, counts)
         hits, searches, expansions = [], [], []
         for level in levels:
-            place = {"potential": level.potential.name, "N": level.N}
+            place = _place(level)
             lowest_only = level.lowest_only or self.settings.keep is not None
             hits += [
                 place
-                | {
-                    "id": t.entry.id,
-                    "strategy": name,
-                    "hits": count,
-                    "sightings": t.sightings[name],
-                }
+                | {"id": t.id, "strategy": name, "hits": count, "sightings": t.sightings[name]}
                 for t in level.entries
                 for name, count in sorted(t.hits.items())
             ]
@@ -158,41 +138,72 @@ class Ledger:
                 | asdict(search)
                 for name, search in sorted(level.searches.items())
             ]
+            relaxation = self._relaxation(level)
             expansions += [
                 place
-                | {
-                    "strategy": name,
-                    "optimizer": self._relaxation(level),
-                    "source_id": source,
-                    "parts": parts,
-                }
+                | {"strategy": name, "optimizer": relaxation, "source_id": source, "parts": parts}
                 for name, sources in sorted(level.expanded.items())
                 for source, parts in sorted(sources.items())
             ]
-        _replace(connection, "strategy_hits", hits, "id")
-        _replace(connection, "searches", searches, "run", "potential", "N")
-        _replace(connection, "expansions", expansions, "potential", "N", "optimizer")
-        if finished:
+        put_rows(connection, "strategy_hits", hits, "id", "strategy")
+        put_rows(connection, "searches", searches, "run", "potential", "N", "strategy")
+        put_rows(
+            connection,
+            "expansions",
+            expansions,
+            "potential",
+            "N",
+            "strategy",
+            "optimizer",
+            "source_id",
+        )
+        _write_candidates(
+            connection, [level for level in levels if level.lowest_only and level.used]
+        )
+        if cut_short is not None:
+            rows = [_place(level) | {"run": self.run} for level in cut_short]
+            insert_rows(connection, "searches_cut_short", rows)
             connection.execute("UPDATE runs SET finished = ? WHERE run = ?", [_now(), self.run])
+
+
+def _place(level: Level) -> dict[str, Any]:
+    return {"potential": level.potential.name, "N": level.N}
+
+
+def _write_candidates(connection: Connection, levels: list[Level]) -> None:
+    if levels:
+        with incoming(connection, [_place(level) for level in levels]):
+            connection.execute(
+                "DELETE FROM search_candidates AS old USING incoming "
+                "WHERE (old.potential, old.N) = (incoming.potential, incoming.N)"
+            )
+    rows = [
+        _place(level)
+        | {
+            "id": end.id,
+            "energy": end.energy,
+            "points": end.coordinates.astype("<f4").tobytes(),
+            "symmetry": np.asarray(end.group, "<f8").tobytes(),
+            "found_by": end.found_by,
+            "parent_id": end.parent_id,
+            "iterations": end.iterations,
+            "hits": json.dumps(end.hits, sort_keys=True),
+            "sightings": json.dumps(end.sightings, sort_keys=True),
+        }
+        for level in levels
+        for end in level.candidates
+    ]
+    insert_rows(connection, "search_candidates", rows)
 
 
 def _counts(tracked: TrackedEntry) -> dict[str, Any]:
     hits = tracked.hits.total()
     return {
-        "id": tracked.entry.id,
+        "id": tracked.id,
         "parent_id": tracked.parent_id,
         "hits": hits,
         "mean_iterations": tracked.iterations / hits,
     }
-
-
-def _replace(connection: Connection, table: str, rows: list[dict[str, Any]], *key: str) -> None:
-    if rows:
-        with incoming(connection, rows):
-            same = " AND ".join(f"{table}.{column} = fresh.{column}" for column in key)
-            fresh = f"(SELECT DISTINCT {', '.join(key)} FROM incoming) AS fresh"
-            connection.execute(f"DELETE FROM {table} USING {fresh} WHERE {same}")
-            connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
 
 
 def _now() -> datetime:

@@ -1,24 +1,24 @@
 """What a build knows about one potential and size."""
 
 import bisect
-import math
 from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from catalog import tolerances
+import numpy as np
+
 from catalog.arrays import Floats
 from catalog.builders.kernels.pairs import interaction_of
 from catalog.builders.kernels.recognition import Known, fingerprint, known_entries
 from catalog.builders.kernels.simd import Buffer
+from catalog.builders.strategies.pattern import IDENTITY
 from catalog.entry import Entry, Minimum
-from catalog.geometry.matching import same_shape
+from catalog.identity import find_same
 from catalog.potentials import Potential
-from catalog.storage.rows import new_id
-
-# A search for the lowest minimum keeps this many of the lowest, as sources for further starts.
-POOL_SIZE = 6
+from catalog.storage.ids import new_id
 
 Key = tuple[int, str]  # a level's size and potential, in the order in which levels are built
+NOT_LOADED = np.empty((0, 3))
 
 
 @dataclass
@@ -30,20 +30,41 @@ class Search:
     iterations: int = 0
     unresolved: int = 0  # relaxations that failed, or whose end could not be verified
     new_minima: int = 0
-    fruitless_starts: int = 0  # since the last new minimum
+    fruitless_starts: int = 0  # since the last new minimum, or the last new lowest
 
 
-@dataclass(eq=False)
-class TrackedEntry:
-    """An entry, and how it has been reached."""
+@dataclass(eq=False, kw_only=True)
+class End:
+    """A place where relaxations have ended, and how it was reached. Starts are made from it."""
 
-    entry: Entry
-    stored: bool = False
+    id: str
+    energy: float
+    coordinates: Floats = field(repr=False)  # NOT_LOADED while its level is closed
+    group: Floats | None = None  # its symmetry operations, where they are at hand
+    found_by: str = ""
     parent_id: str | None = None
     hits: Counter[str] = field(default_factory=Counter)  # by strategy
     sightings: Counter[str] = field(default_factory=Counter)
     iterations: int = 0
-    fingerprint: Buffer | None = None
+    _fingerprint: Buffer | None = None
+
+    def fingerprint(self) -> Buffer:
+        """What recognition compares."""
+        if self._fingerprint is None:
+            self._fingerprint = fingerprint(self.coordinates)
+        return self._fingerprint
+
+    def unload(self) -> None:
+        """Free what grows with the size."""
+        self.coordinates, self._fingerprint = NOT_LOADED, None
+
+
+@dataclass(eq=False, kw_only=True)
+class TrackedEntry(End):
+    """An end that is verified. Its coordinates are those of the End, and not of `entry`."""
+
+    entry: Entry
+    stored: bool = False
 
     @property
     def explored(self) -> bool:
@@ -51,69 +72,94 @@ class TrackedEntry:
         return bool(self.hits) or not self.entry.morse_index
 
 
-def order(tracked: TrackedEntry) -> tuple[float, str]:
-    """The key that entries are sorted by, as ranks are."""
-    return tracked.entry.energy, tracked.entry.id
+def order(end: End) -> tuple[float, str]:
+    """The key that ends are sorted by, as ranks are."""
+    return end.energy, end.id
 
 
 @dataclass(eq=False)
 class Level:
-    """The entries of one potential and size, and the effort spent on them.
+    """The ends of one potential and size, and the effort spent on them.
 
     All of it is saved at each commit, and nothing else steers a build. That makes a resumed build
-    equal to an unbroken one.
+    equal to an unbroken one. Stored coordinates are in memory only while the level is open.
     """
 
     potential: Potential
     N: int
     lowest_only: bool = False
+    fetch: Callable[["Level"], Mapping[str, Floats]] = lambda _: {}  # stored coordinates by id
     entries: list[TrackedEntry] = field(default_factory=list)  # minima and saddles, by energy
     minima: list[TrackedEntry] = field(default_factory=list)  # by energy
+    # The lowest ends of a search for the lowest that are not verified yet, by energy.
+    candidates: list[End] = field(default_factory=list)
     by_id: dict[str, TrackedEntry] = field(default_factory=dict)
     searches: dict[str, Search] = field(default_factory=dict)
     earlier_starts: Counter[str] = field(default_factory=Counter)  # in other runs, by strategy
     # For each strategy, how many parts of each source's starts have been run.
     expanded: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    searched_for_all: bool = False  # by an earlier run, until that stopped paying
     changed: bool = False  # since the last commit
+    used: bool = False  # since the last commit
+    _closed: bool = False
     _known: Known | None = None
 
     def add(self, entry: Entry, stored: bool = False) -> TrackedEntry:
         """Take in an entry that `find` does not know."""
-        if not stored:
-            entry = replace(entry, id=new_id(entry.potential, entry.N, entry.energy, self.by_id))
-        tracked = TrackedEntry(entry, stored, entry.parent_id)
+        tracked = TrackedEntry(
+            id=entry.id if stored else new_id(entry, self.by_id),
+            energy=entry.energy,
+            coordinates=entry.coordinates,
+            group=IDENTITY if entry.symmetry_order == 1 else None,
+            found_by=entry.found_by,
+            parent_id=entry.parent_id,
+            entry=replace(entry, coordinates=NOT_LOADED),
+            stored=stored,
+        )
         bisect.insort(self.entries, tracked, key=order)
         if isinstance(entry, Minimum):
             bisect.insort(self.minima, tracked, key=order)
-        self.by_id[entry.id], self._known = tracked, None
+        self.by_id[tracked.id], self._known = tracked, None
         return tracked
 
+    def open(self) -> None:
+        """Have the coordinates of all ends in memory."""
+        self.used = True
+        if self._closed and (ends := [*self.entries, *self.candidates]):
+            stored = self.fetch(self)
+            for end in ends:
+                end.coordinates = stored[end.id]
+        self._closed = False
+
+    def close(self) -> None:
+        """Drop the coordinates, all of which must be stored."""
+        for end in [*self.entries, *self.candidates]:
+            end.unload()
+        self._closed, self._known = True, None
+
     def find(self, energy: float, points: Floats) -> TrackedEntry | None:
-        """The entry with this shape. The energy only picks the candidates."""
-        window = tolerances.energy_window(energy)
-        low = bisect.bisect_left(self.entries, (energy - window, ""), key=order)
-        high = bisect.bisect_right(self.entries, (energy + window, "~"), key=order)
-        return next(
-            (t for t in self.entries[low:high] if same_shape(points, t.entry.coordinates)), None
-        )
+        """The entry that converged points are."""
+        return find_same(points, energy, self.entries)
+
+    def lowest(self, count: int | None) -> list[End]:
+        """So many of the lowest minima and candidates, or all."""
+        return sorted([*self.minima[:count], *self.candidates], key=order)[:count]
 
     def known(self) -> Known:
         """The table for recognition. Its indices are those of `entries` until the next `add`."""
         if self._known is None:
-            fingerprints = []
-            for tracked in self.entries:
-                if tracked.fingerprint is None:
-                    tracked.fingerprint = fingerprint(tracked.entry.coordinates)
-                fingerprints.append(tracked.fingerprint)
-            entries = [tracked.entry for tracked in self.entries]
             self._known = known_entries(
-                interaction_of(self.potential, self.N), self.N, entries, fingerprints
+                interaction_of(self.potential, self.N),
+                self.N,
+                [tracked.entry for tracked in self.entries],
+                [tracked.fingerprint() for tracked in self.entries],
             )
         return self._known
 
-    def ceiling(self) -> float:
-        """The energy above which nothing is kept."""
-        if not self.lowest_only or len(self.minima) < POOL_SIZE:
-            return math.inf
-        energy = self.minima[POOL_SIZE - 1].entry.energy
-        return energy + tolerances.energy_window(energy)
+
+@dataclass(frozen=True)
+class Levels:
+    """All that a run knows: its own file's levels, and those of the catalog that it starts from."""
+
+    own: dict[Key, Level]
+    outside: dict[Key, Level] = field(default_factory=dict)

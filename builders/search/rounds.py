@@ -1,20 +1,22 @@
-"""One round: relax, recognise, examine what is unknown, and count it all in a fixed order."""
+"""One round of a search for all minima: relax, recognise, and examine what is unknown.
+
+Results are counted in the order of the plan, whichever worker is first.
+"""
 
 import bisect
-import functools
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from catalog import tolerances
 from catalog.arrays import Floats
-from catalog.builders.kernels.relaxation import CONVERGED, FAILED
+from catalog.builders.kernels.relaxation import Outcome
 from catalog.builders.relaxation.relax import Relaxed
 from catalog.builders.search import jobs
-from catalog.builders.search.level import POOL_SIZE, Key, Level, Search, TrackedEntry, order
-from catalog.builders.search.planner import Batch
+from catalog.builders.search.counting import count_hit, count_starts, note_parent, note_success
+from catalog.builders.search.level import Level, Levels, TrackedEntry
+from catalog.builders.search.policy import Batch
 from catalog.entry import Entry, Minimum
-from catalog.geometry.matching import same_distances, sorted_distances
+from catalog.identity import by_energy, find_same
 from catalog.workers import Executor
 
 
@@ -27,29 +29,26 @@ class _Arrival:
     place: int | None  # among the strategy's starts at this level; None for a step off a saddle
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Unknown:
     """A configuration that is not in the catalog, and the relaxations that ended there."""
 
     level: Level
     energy: float
-    points: Floats
+    coordinates: Floats
     arrivals: list[_Arrival]
-
-    @functools.cached_property
-    def distances(self) -> Floats:
-        return sorted_distances(self.points)
 
 
 class Round:
     """One round's batches, and what comes of them."""
 
-    def __init__(self, batches: list[Batch], levels: Mapping[Key, Level], optimizer: str) -> None:
+    def __init__(self, batches: list[Batch], levels: Levels, optimizer: str) -> None:
         self._batches, self._levels = batches, levels
         involved = dict.fromkeys(batch.level for batch in batches)
+        for level in involved:
+            level.open()
         self._contexts = {
-            level: jobs.Context(level.potential, level.known(), optimizer, level.ceiling())
-            for level in involved
+            level: jobs.Context(level.potential, level.known(), optimizer) for level in involved
         }
         self._recognisable = {level: list(level.entries) for level in involved}
         self._unknown: defaultdict[Level, list[_Unknown]] = defaultdict(list)
@@ -60,16 +59,12 @@ class Round:
         for batch, relaxed in zip(
             self._batches, executor.map(jobs.relax_starts, work), strict=True
         ):
-            search = batch.level.searches.setdefault(batch.strategy.name, Search())
-            self._sort(batch, relaxed, search.starts)
-            search.starts += len(relaxed.outcomes)
-            search.fruitless_starts += len(relaxed.outcomes)
-            batch.level.changed = True
+            count = len(relaxed.outcomes)
+            self._sort(batch, relaxed, count_starts(batch, count).starts - count)
             tick(batch.level)
         while unknowns := self._take_unknowns():
-            results = executor.map(
-                jobs.examine, [(self._contexts[u.level], u.points) for u in unknowns]
-            )
+            unexamined = [(self._contexts[each.level], each.coordinates) for each in unknowns]
+            results = executor.map(jobs.examine, unexamined)
             for unknown, (entry, ways_down) in zip(unknowns, results, strict=True):
                 self._admit(unknown, entry, ways_down)
                 tick(unknown.level)
@@ -80,54 +75,40 @@ class Round:
         search = level.searches[batch.strategy.name]
         search.relaxations += len(relaxed.outcomes)
         search.iterations += int(relaxed.evaluations.sum())
-        ends = zip(
-            relaxed.outcomes.tolist(),
-            relaxed.evaluations.tolist(),
-            relaxed.energies.tolist(),
-            strict=True,
-        )
-        for index, (outcome, evaluations, energy) in enumerate(ends):
-            arrival = _Arrival(
-                batch, evaluations, None if first_place is None else first_place + index
-            )
-            if outcome >= 0:
-                tracked = self._recognisable[level][outcome]
+        columns = (relaxed.outcomes, relaxed.matches, relaxed.evaluations, relaxed.energies)
+        ends = zip(*(column.tolist() for column in columns), strict=True)
+        for index, (outcome, match, evaluations, energy) in enumerate(ends):
+            place = None if first_place is None else first_place + index
+            arrival = _Arrival(batch, evaluations, place)
+            if outcome == Outcome.RECOGNISED:
+                tracked = self._recognisable[level][match]
                 if tracked.explored:
-                    self._count(tracked, arrival)
+                    self._count(tracked, [arrival])
                 else:
-                    self._set_aside(level, tracked.entry.energy, tracked.entry.coordinates, arrival)
-            elif outcome == FAILED:
-                search.unresolved += 1
-            elif outcome == CONVERGED:
+                    self._set_aside(level, tracked.energy, tracked.coordinates, arrival)
+            elif outcome == Outcome.CONVERGED:
                 self._set_aside(level, energy, next(unknown_points), arrival)
+            else:
+                search.unresolved += 1
 
     def _set_aside(self, level: Level, energy: float, points: Floats, arrival: _Arrival) -> None:
-        unknowns, window = self._unknown[level], tolerances.energy_window(energy)
-        low = bisect.bisect_left(unknowns, energy - window, key=_energy)
-        high = bisect.bisect_right(unknowns, energy + window, key=_energy)
-        unknown = _Unknown(level, energy, points, [arrival])
-        for other in unknowns[low:high]:
-            if same_distances(unknown.distances, other.distances):
-                other.arrivals.append(arrival)
-                return
-        bisect.insort(unknowns, unknown, key=_energy)
+        unknowns = self._unknown[level]
+        if same := find_same(points, energy, unknowns):
+            same.arrivals.append(arrival)
+        else:
+            bisect.insort(unknowns, _Unknown(level, energy, points, [arrival]), key=by_energy)
 
     def _take_unknowns(self) -> list[_Unknown]:
         """Those that need examining: not the copies of an entry found since the round began."""
         taken = []
         for level, unknowns in self._unknown.items():
-            fresh = []
             for unknown in unknowns:
-                tracked = level.find(unknown.energy, unknown.points)
+                tracked = level.find(unknown.energy, unknown.coordinates)
                 if tracked and tracked.explored:
-                    for arrival in unknown.arrivals:
-                        self._count(tracked, arrival)
-                elif unknown.energy <= level.ceiling():
-                    fresh.append(unknown)
-            # The lowest few will lower the ceiling, so the others wait.
-            now = POOL_SIZE if level.lowest_only else len(fresh)
-            taken += fresh[:now]
-            unknowns[:] = fresh[now:]
+                    self._count(tracked, unknown.arrivals)
+                else:
+                    taken.append(unknown)
+            unknowns.clear()
         return taken
 
     def _admit(self, unknown: _Unknown, entry: Entry | None, ways_down: Relaxed | None) -> None:
@@ -142,28 +123,18 @@ class Round:
             if isinstance(entry, Minimum):
                 search = level.searches[first.batch.strategy.name]
                 search.new_minima += 1
-                since = 0 if first.place is None else search.starts - first.place - 1
-                search.fruitless_starts = min(search.fruitless_starts, since)
+                note_success(search, 0 if first.place is None else search.starts - first.place - 1)
         explored = tracked.explored
-        for arrival in unknown.arrivals:
-            self._count(tracked, arrival)
+        self._count(tracked, unknown.arrivals)
         if ways_down is not None and not explored:
             self._sort(first.batch, ways_down, None)
 
-    def _count(self, tracked: TrackedEntry, arrival: _Arrival) -> None:
-        batch = arrival.batch
-        name, source = batch.strategy.name, batch.source
-        # A transfer retraces a known link, and a hop that falls back has drawn nothing.
-        if not tracked.hits or not (batch.strategy.other_potentials or source is tracked.entry):
-            tracked.sightings[name] += 1
-        tracked.hits[name] += 1
-        tracked.iterations += arrival.evaluations
-        if source is not None and source.N == batch.level.N - 1:
-            parents = self._levels[source.N, source.potential].by_id
-            current = parents.get(tracked.parent_id or "")
-            if current is None or order(parents[source.id]) < order(current):
-                tracked.parent_id = source.id
-
-
-def _energy(unknown: _Unknown) -> float:
-    return unknown.energy
+    def _count(self, tracked: TrackedEntry, arrivals: list[_Arrival]) -> None:
+        for arrival in arrivals:
+            batch = arrival.batch
+            # The estimate of unseen minima needs hits that could have gone anywhere. A transfer
+            # nearly always ends on its source's twin, and a hop often falls back to its source.
+            fell_back = batch.source is not None and batch.source.end is tracked
+            sighted = not (batch.strategy.other_potentials or fell_back)
+            count_hit(tracked, batch, arrival.evaluations, sighted)
+            note_parent(tracked, batch, self._levels)

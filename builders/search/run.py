@@ -9,6 +9,7 @@ from catalog.builders.search import cluster, jobs
 from catalog.builders.search.ledger import Ledger
 from catalog.builders.search.level import Level
 from catalog.builders.search.planner import Planner
+from catalog.builders.search.races import Race
 from catalog.builders.search.rounds import Round
 from catalog.builders.search.settings import Settings
 from catalog.errors import CatalogWarning
@@ -61,16 +62,19 @@ def _search(ledger: Ledger, executor: Executor, progress: Progress) -> list[Leve
         )
         progress(text, reached, len(places))
 
-    saved, wait = time.monotonic(), _SOONEST
-    while batches := planner.next_round():
+    saved, wait, optimizer = time.monotonic(), _SOONEST, ledger.settings.optimizer
+    while plan := planner.next_round():
         began = time.monotonic()
-        Round(batches, levels, ledger.settings.optimizer).run(executor, tick)
+        for_all = [batch for batch in plan.batches if not batch.level.lowest_only]
+        for_lowest = [batch for batch in plan.batches if batch.level.lowest_only]
+        Round(for_all, levels, optimizer).run(executor, tick)
+        Race(for_lowest, plan.to_verify, levels, optimizer).run(executor, tick)
         now = time.monotonic()
         if now - saved >= min(wait, _LATEST - (now - began)):
-            ledger.save(planner.targets, finished=False)
+            ledger.save(levels)
             saved = time.monotonic()
             wait = max(_COMMIT_RATIO * (saved - now), _SOONEST)
-    ledger.save(planner.targets, finished=True)
+    ledger.save(levels, planner.cut_short())
     return planner.targets
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 
 from catalog.arguments import (
@@ -15,11 +16,13 @@ from catalog.arguments import (
 )
 from catalog.errors import InputError
 from catalog.potentials import PotentialNames, parse_potentials
+from catalog.storage.store import FilePath, Store, file_path
 
 OPTIMIZERS = ("lbfgs", "descent")
 # The number of minima grows e-fold with every ten particles or so, so the default mix looks for
 # all of them only up to this size.
 LOWEST_ABOVE = 120
+SHIPPED = "shipped"
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,27 @@ class Settings:
     lowest_above: int
     optimizer: str
     seed: int | None
+    start_from: str | None = None  # SHIPPED, or the absolute path of a catalog
 
     def signature(self) -> str:
         """JSON that is the same for the same command, the seed aside."""
         values = asdict(self) | {"sizes": format_sizes(self.sizes)}
         del values["seed"]
+        if self.start_from is None:
+            del values["start_from"]
         return json.dumps(values)
+
+    def matches(self, signature: str | None) -> bool:
+        """Whether a run was made by the same command. A release may add strategies to the mix."""
+        with suppress(TypeError, ValueError):
+            mine, other = json.loads(self.signature()), json.loads(signature or "")
+            ignored = {"strategies": None} if self.mixed else {}
+            return bool(mine | ignored == other | ignored)
+        return False
+
+    def starting_catalog(self) -> Store:
+        """The catalog that `start_from` names."""
+        return Store.open(None if self.start_from == SHIPPED else self.start_from)
 
 
 def parse_settings(
@@ -54,17 +72,25 @@ def parse_settings(
     lowest_above: int | None = None,
     optimizer: str = "lbfgs",
     seed: int | None = None,
+    start_from: FilePath | None = None,
 ) -> Settings:
     """Settings from the arguments of `catalog.build`."""
     potentials = tuple(sorted(each.name for each in parse_potentials(potential)))
     sizes = tuple(parse_sizes(N))
+    if start_from is not None:
+        shipped = isinstance(start_from, str) and start_from.strip().lower() == SHIPPED
+        start_from = SHIPPED if shipped else str(Store.open(file_path(start_from)).path)
     # The strategies need Numba, which a mistake in the lines above should not wait for.
     from catalog.builders.strategies import STRATEGIES
 
     names = [] if strategy is None else split_names(strategy)
     named = [_choice(name, STRATEGIES, "strategy") for name in names]
     if lowest_above is None:
-        lowest_above = MAX_SIZE if named or keep is not None else LOWEST_ABOVE
+        for_lowest = any(STRATEGIES[name].for_lowest for name in named)
+        for_all = not for_lowest and (named or keep is not None)
+        lowest_above = MAX_SIZE if for_all else LOWEST_ABOVE
+    if named and start_from is not None:
+        named.append("transfer")
     return Settings(
         potentials=potentials,
         sizes=sizes,
@@ -76,6 +102,7 @@ def parse_settings(
         lowest_above=parse_integer(lowest_above, "lowest_above"),
         optimizer=_choice(optimizer, OPTIMIZERS, "optimizer"),
         seed=None if seed is None else parse_integer(seed, "the seed", least=0),
+        start_from=start_from,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from catalog.builders.relaxation.relax import Starts
-from catalog.builders.strategies import hop, neighbours, symmetric, uniform
+from catalog.builders.strategies import anneal, defects, hop, inherited, lattice, symmetric, uniform
 from catalog.builders.strategies.request import Request
 from catalog.entry import Entry
 
@@ -15,18 +15,28 @@ class Strategy:
 
     name: str
     starts: Callable[[Request], Starts]
-    # The size of its sources, less that of its starts. None if it needs no source.
-    source_offset: int | None = None
+    # The sizes of its sources, less that of its starts. Empty if it needs no source.
+    source_offsets: tuple[int, ...] = ()
     other_potentials: bool = False
     # About how many starts a source gives. None if it can draw starts without end.
     per_source: Callable[[Entry], int] | None = None
-    # Scales its patience. Growth keeps finding minima longest near N = 120.
+    # Scales its patience in a search for all minima. Growth keeps finding them longest.
     patience: float = 1.0
+    # It is made for finding the lowest minimum of a large size.
+    for_lowest: bool = False
 
     @property
     def sampled(self) -> bool:
         """Whether its starts are random draws."""
         return self.per_source is None
+
+
+# One particle, or one orbit of C2, C3, D2 or D3.
+_NEARBY = (-1, 1, -2, 2, -3, 3, -4, 4, -6, 6)
+
+
+def _sites(source: Entry) -> int:
+    return source.growth_starts
 
 
 def _particles(source: Entry) -> int:
@@ -36,17 +46,15 @@ def _particles(source: Entry) -> int:
 STRATEGIES = {
     strategy.name: strategy
     for strategy in (
-        Strategy("transfer", neighbours.transfer, 0, other_potentials=True, per_source=lambda _: 1),
-        Strategy(
-            "growth",
-            neighbours.growth,
-            -1,
-            per_source=lambda source: source.growth_starts,
-            patience=3,
-        ),
-        Strategy("removal", neighbours.removal, +1, per_source=_particles, patience=1.2),
+        Strategy("transfer", inherited.transfer, (0,), True, per_source=lambda _: 1),
+        Strategy("growth", inherited.growth, (-1,), per_source=_sites, patience=3),
+        Strategy("removal", inherited.removal, (1,), per_source=_particles, patience=1.2),
         Strategy("random", uniform.random, patience=0.3),
         Strategy("symmetric", symmetric.symmetric, patience=0.6),
-        Strategy("hop", hop.hop, 0, patience=0.5),
+        Strategy("hop", hop.hop, (0,), patience=0.5),
+        Strategy("lattice", lattice.lattice, patience=0.3, for_lowest=True),
+        Strategy("neighbours", defects.neighbours, _NEARBY, patience=0.3, for_lowest=True),
+        Strategy("defects", defects.defects, (0,), patience=0.3, for_lowest=True),
+        Strategy("anneal", anneal.anneal, (0,), patience=0.1, for_lowest=True),
     )
 }

@@ -1,10 +1,13 @@
 """What a strategy is asked for."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from catalog.arrays import Floats
+from catalog.builders.strategies.pattern import Pattern, draw_subgroup
 from catalog.geometry.symmetry import Symmetry, operations
 from catalog.potentials import Potential
 
@@ -23,10 +26,16 @@ class Request:
     part: slice
     source: Floats  # the minimum to start from; empty for a strategy that needs none
     seed: tuple[int, ...]
+    first: int = 0  # how many starts the strategy has made at this size before, in any run
     keep_symmetry: bool = True  # that a start inherits from its source
-    # What the source's entry already says. Finding it anew would cost a tenth of the batch.
-    asymmetric: bool = False
+    # What is known of the source already. Finding it anew would cost a tenth of the batch.
+    group: Floats | None = None  # its symmetry operations (k, 3, 3)
     triangles_only: bool = False  # its hull has no larger face
+
+    @property
+    def starts(self) -> range:
+        """The numbers of the starts to make."""
+        return range(self.first, self.first + self.count)
 
     def generator(self) -> np.random.Generator:
         """The batch's own random numbers."""
@@ -34,6 +43,18 @@ class Request:
 
     def symmetry(self) -> Symmetry:
         """The source's symmetry operations."""
-        if self.asymmetric:
-            return Symmetry(np.eye(3)[None], np.arange(len(self.source))[None])
-        return operations(self.source)
+        if self.group is None:
+            return _operations(self.source.tobytes())
+        if len(self.group) == 1:
+            return Symmetry(self.group, np.arange(len(self.source))[None])
+        return Symmetry(self.group, KDTree(self.source).query(self.source @ self.group.mT)[1])
+
+    def pattern(self, rng: np.random.Generator) -> Pattern:
+        """The source under a random part of its symmetry, which the starts can keep."""
+        group = self.symmetry().matrices if self.group is None else self.group
+        return Pattern.of(self.source, draw_subgroup(group, self.N - len(self.source), rng))
+
+
+@functools.lru_cache(maxsize=64)
+def _operations(points: bytes) -> Symmetry:
+    return operations(np.frombuffer(points).reshape(-1, 3))

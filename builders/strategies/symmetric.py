@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.arrays import Floats
-from catalog.builders.kernels.optimizers import Orbits
+from catalog.builders.kernels.orbits import Orbits
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.request import Request

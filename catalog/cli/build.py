@@ -17,13 +17,14 @@ def build(
     strategy: Annotated[
         list[str] | None,
         typer.Option(
-            help="growth, random, removal, transfer, hop or symmetric. Repeatable. Default: all."
+            help="growth, removal, transfer, random, symmetric, hop, lattice, neighbours, defects "
+            "or anneal. Repeatable. Default: a mix."
         ),
     ] = None,
     starts: Annotated[
         int | None,
         typer.Option(
-            help="Starts per size for each of random, hop and symmetric. Default: by --effort."
+            help="Starts per size for each strategy that draws them. Default: by --effort."
         ),
     ] = None,
     effort: Annotated[
@@ -34,11 +35,15 @@ def build(
         int | None,
         typer.Option(
             help="Above this size, seek the lowest minimum only. "
-            "Default: 120, unless --strategy or --keep is given."
+            "Default: 120, but no limit with --keep, or with only the first six strategies."
         ),
     ] = None,
     optimizer: Annotated[str, typer.Option(help="lbfgs, or the paper's descent.")] = "lbfgs",
     seed: Annotated[int | None, typer.Option(help="Default: the number of earlier runs.")] = None,
+    start_from: Annotated[
+        str | None,
+        typer.Option(metavar="shipped|FILE", help="Also start from the minima of this catalog."),
+    ] = None,
     workers: common.Workers = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
@@ -56,6 +61,7 @@ def build(
             lowest_above=lowest_above,
             optimizer=optimizer,
             seed=seed,
+            start_from=start_from,
             workers=workers,
             scheduler=scheduler,
         )

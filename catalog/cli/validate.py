@@ -66,7 +66,7 @@ def _print_readable(report: "Report") -> None:
 
     published = report.published
     notable = published[published["status"].isin([BEATEN, MISSED])]
-    hidden = ["note"] if report.proved is not None else ["note", "proved"]
+    hidden = ["note", "fails"] if report.proved is not None else ["note", "fails", "proved"]
     for title, frame in (
         ("Published rows beaten or missed", notable.drop(columns=hidden)),
         ("Unproved", frame_of(Unproved, report.unproved)),

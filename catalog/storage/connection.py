@@ -12,6 +12,7 @@ import duckdb
 
 from catalog.errors import StorageError
 from catalog.storage.locks import first_bytes, held_locks, keeping_locks, why_unlockable
+from catalog.storage.migrations import ADDED_TABLES, show_as_current
 from catalog.storage.schema import SCHEMA_VERSION, TABLES, literal
 
 Connection = duckdb.DuckDBPyConnection
@@ -151,5 +152,8 @@ def _check_schema(connection: Connection, path: Path) -> None:
             "release reads: upgrade sphere-minima"
         )
     present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-    if missing := sorted({*TABLES, "coverage"} - present):
+    outdated = version < SCHEMA_VERSION
+    if missing := sorted({*TABLES, "coverage"} - present - set(ADDED_TABLES if outdated else ())):
         raise StorageError(f"{path} is not a whole catalog: it lacks {', '.join(missing)}")
+    if outdated:
+        show_as_current(connection)

@@ -17,6 +17,12 @@ _CONSTANTS: dict[str, dict[str, str]] = {
         "rank": "1",
         "source": "Cambridge Cluster Database; Wales and Ulker, Phys. Rev. B 74, 212101 (2006)",
     },
+    "coulomb_large": {
+        "potential": "coulomb",
+        "rank": "1",
+        "source": "Cambridge Cluster Database, coordinates; Wales and Ulker, Phys. Rev. B 74, "
+        "212101 (2006); Wales, McKay and Altschuler, Phys. Rev. B 79, 224115 (2009)",
+    },
     "log_global": {
         "potential": "log",
         "rank": "1",

@@ -1,9 +1,6 @@
 """Entries as table rows, and back."""
 
-import hashlib
-import itertools
 from collections import Counter
-from collections.abc import Container
 from dataclasses import fields
 from typing import Any
 
@@ -20,19 +17,6 @@ def table_of(entry: Entry) -> str:
     return "saddles" if isinstance(entry, Saddle) else "minima"
 
 
-def new_id(potential: str, size: int, energy: float, taken: Container[str] = ()) -> str:
-    """An id such as "nc-72-1f3a9c0e" that is not in `taken`.
-
-    It is a hash of the energy to ten digits. So a minimum nearly always gets the same id in every
-    catalog, and the id of a deleted entry is not passed on to another.
-    """
-    for attempt in itertools.count():
-        digest = hashlib.sha256(f"{potential} {size} {energy:.9e} {attempt}".encode()).hexdigest()
-        if (identifier := f"{potential}-{size}-{digest[:8]}") not in taken:
-            break
-    return identifier
-
-
 def to_row(entry: Entry) -> dict[str, Any]:
     """The values of an entry's columns."""
     counts = entry.coordination_counts
@@ -46,9 +30,11 @@ def to_row(entry: Entry) -> dict[str, Any]:
 
 def from_row(table: str, row: dict[str, Any]) -> Entry:
     """The entry in a row whose coordinates are flat. Nothing is checked: validators do that."""
-    counts = {c: row[f"c{c}"] for c in COORDINATIONS} | Counter(row["high_coordinations"])
-    flat = np.ma.filled(row["coordinates"] if row["coordinates"] is not None else [], np.nan)
-    values = {name: value for name, value in row.items() if name in _FIELDS}
+    counts = {c: row[f"c{c}"] for c in COORDINATIONS} | Counter(row["high_coordinations"] or ())
+    flat = row["coordinates"] if row["coordinates"] is not None else []
+    values = {
+        name: value for name, value in row.items() if name in _FIELDS and name in TABLES[table]
+    }
     values["coordinates"] = np.array(flat, np.float64).reshape(-1, 1 if len(flat) % 3 else 3)
     values["coordination_counts"] = {c: count for c, count in counts.items() if count != 0}
     return (Saddle if table == "saddles" else Minimum)(**values)

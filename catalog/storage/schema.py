@@ -1,6 +1,6 @@
 """The tables of a catalog. A user's DuckDB file and the shipped Parquet files share them."""
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 
 # Coordination numbers with a column of their own. Higher ones are listed in `high_coordinations`.
 COORDINATIONS = range(3, 9)
@@ -90,32 +90,61 @@ TABLES = {
         "source_id": "VARCHAR",
         "parts": "INTEGER",
     },
+    # The sizes that a run left before its search for all minima had stopped paying.
+    "searches_cut_short": {"run": "INTEGER", "potential": "VARCHAR", "N": "INTEGER"},
+    # The lowest ends of a search for the lowest minimum, which are not verified and so no entries.
+    # `points` are float32 and `symmetry` float64 matrices, both little-endian.
+    "search_candidates": {
+        "id": "VARCHAR",
+        "potential": "VARCHAR",
+        "N": "INTEGER",
+        "energy": "DOUBLE",
+        "points": "BLOB",
+        "symmetry": "BLOB",
+        "found_by": "VARCHAR",
+        "parent_id": "VARCHAR",
+        "iterations": "BIGINT",
+        "hits": "VARCHAR",
+        "sightings": "VARCHAR",
+    },
 }
 
 ENTRY_TABLES = ("minima", "saddles")
 
-ALL_MINIMA, LOWEST_ONLY = "all minima", "lowest only"
+ALL_MINIMA, LOWEST_ONLY, SAMPLED = "all minima", "lowest only", "sampled"
 UNFINISHED, NOT_SEARCHED = "unfinished", "not searched"
+
+_FROM_NOTHING = ("random", "symmetric", "lattice")
 
 # The estimate is the bias-corrected Chao1, f1 (f1 - 1) / (2 (f2 + 1)), where fk minima were
 # sighted exactly k times. It needs repeated draws, so it is null where none was sighted twice.
+# A hit is independent if it is the first, or came from a start that was made from no minimum.
 COVERAGE = f"""
 WITH effort AS (
-    SELECT potential, N, sum(relaxations)::BIGINT AS relaxations,
-        bool_or(finished IS NOT NULL AND NOT lowest_only) AS for_all,
-        bool_or(finished IS NOT NULL) AS for_lowest
-    FROM searches JOIN runs USING (run) GROUP BY ALL
+    SELECT s.potential, s.N, sum(s.relaxations)::BIGINT AS relaxations,
+        bool_or(r.finished IS NOT NULL AND NOT s.lowest_only AND c.run IS NULL) AS for_all,
+        bool_or(r.finished IS NOT NULL AND s.lowest_only) AS for_lowest,
+        bool_or(r.finished IS NOT NULL AND NOT s.lowest_only) AS sampled
+    FROM searches s JOIN runs r ON r.run = s.run
+    LEFT JOIN searches_cut_short c ON (c.run, c.potential, c.N) = (s.run, s.potential, s.N)
+    GROUP BY s.potential, s.N
 ), sighted AS (
-    SELECT id, sum(sightings) AS k FROM strategy_hits GROUP BY id
+    SELECT h.id, sum(h.sightings) AS k,
+        coalesce(sum(h.hits) FILTER (h.strategy IN {_FROM_NOTHING}), 0) AS from_nothing
+    FROM strategy_hits h GROUP BY h.id
 ), found AS (
-    SELECT potential, N, count(*) AS minima, max(k) AS most,
-        count(*) FILTER (k = 1) AS f1, count(*) FILTER (k = 2) AS f2
-    FROM minima LEFT JOIN sighted USING (id) GROUP BY ALL
+    SELECT m.potential, m.N, count(*) AS minima, max(h.k) AS most,
+        count(*) FILTER (h.k = 1) AS f1, count(*) FILTER (h.k = 2) AS f2,
+        max(h.from_nothing + (m.found_by NOT IN {(*_FROM_NOTHING, "import")})::INTEGER)
+            FILTER (m.rank = 1) AS lowest_reached
+    FROM minima m LEFT JOIN sighted h ON h.id = m.id GROUP BY m.potential, m.N
 )
 SELECT potential, N, coalesce(minima, 0) AS minima, coalesce(relaxations, 0) AS relaxations,
-    CASE WHEN for_all AND most > 1 THEN f1 * (f1 - 1) / (2 * (f2 + 1)) END AS estimated_unseen,
+    CASE WHEN sampled AND most > 1 THEN f1 * (f1 - 1) / (2 * (f2 + 1)) END AS estimated_unseen,
     CASE WHEN for_all THEN '{ALL_MINIMA}' WHEN for_lowest THEN '{LOWEST_ONLY}'
-        WHEN relaxations IS NOT NULL THEN '{UNFINISHED}' ELSE '{NOT_SEARCHED}' END AS status
+        WHEN sampled THEN '{SAMPLED}' WHEN relaxations IS NOT NULL THEN '{UNFINISHED}'
+        ELSE '{NOT_SEARCHED}' END AS status,
+    coalesce(lowest_reached, 0)::BIGINT AS lowest_reached
 FROM effort FULL JOIN found USING (potential, N)
 """
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from catalog.errors import StorageError
 from catalog.storage.connection import Connection, in_memory
+from catalog.storage.migrations import ADDED_TABLES, no_rows
 from catalog.storage.published import DATA, file_literal, published_query
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES
 
@@ -30,12 +31,12 @@ def angle_step(bits: int) -> float:
 
 def connect(folder: Path) -> Connection:
     """A new connection to the packed catalog in a folder."""
-    return _database(folder, os.getpid()).cursor()
+    return _database(folder).cursor()
 
 
 @functools.cache
-def _database(folder: Path, process: int) -> Connection:
-    """The views, made once for each process: a connection does not survive a fork."""
+def _database(folder: Path) -> Connection:
+    """The views, made once for each process."""
     if not (folder / "catalog_info.parquet").is_file():
         raise StorageError(f"the shipped catalog is missing from {folder}: reinstall the package")
     connection = in_memory()
@@ -45,9 +46,16 @@ def _database(folder: Path, process: int) -> Connection:
     return connection
 
 
+if hasattr(os, "register_at_fork"):
+    # A child would inherit the database without its threads, and die on closing it.
+    os.register_at_fork(before=_database.cache_clear)
+
+
 def _table_query(folder: Path, name: str) -> str:
     if name == "published":
         return published_query()
+    if name in ADDED_TABLES and not (folder / f"{name}.parquet").exists():
+        return no_rows(name)
     facts = _read([folder / f"{name}.parquet"])
     if name not in ENTRY_TABLES:
         return f"SELECT * FROM {facts}"

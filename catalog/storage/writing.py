@@ -30,6 +30,7 @@ from catalog.storage.connection import (
     reading,
 )
 from catalog.storage.locks import keeping_locks
+from catalog.storage.migrations import migrate
 from catalog.storage.published import published_query
 from catalog.storage.rows import table_of, to_row
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, SCHEMA_VERSION, TABLES, create_table
@@ -202,6 +203,8 @@ def _apply(path: Path, change: Change) -> None:
         connection.begin()
         if new:
             _create(connection)
+        else:
+            migrate(connection)
         change(connection)
         connection.commit()
         connection.execute("CHECKPOINT file")

@@ -104,7 +104,7 @@ def _mark_runs_as_partial(target: Connection) -> None:
 
 def _forget_the_other_entries(target: Connection) -> None:
     """Claim no more than the copied entries support, and let a later build find the rest again."""
-    target.execute("DELETE FROM expansions")
+    target.execute("DELETE FROM expansions; DELETE FROM search_candidates")
     target.execute(
         "DELETE FROM searches WHERE NOT EXISTS (FROM minima WHERE minima.rank = 1 "
         "AND minima.potential = searches.potential AND minima.N = searches.N)"

@@ -1,0 +1,137 @@
+"""The gradient and the energy under a symmetry, from one particle of each orbit.
+
+With s the size of an orbit and i its last particle, the energy is the sum over the orbits of
+s · (Σ h(i, j) over the earlier orbits + ½ Σ h(i, j) over its own). That is one pair in |G|. The
+gradient of this sum, averaged over each orbit, is the true one.
+"""
+
+from typing import NamedTuple
+
+from catalog.arrays import Floats, Integers
+from catalog.builders.kernels.jit import inlined, inner
+from catalog.builders.kernels.pairs import (
+    GENERAL,
+    INVERSE,
+    INVERSE_SQUARE,
+    LOGARITHM,
+    MIXED,
+    Interaction,
+    clear,
+    energy,
+    gradient,
+    padded,
+    pair_sum,
+    particle,
+    project,
+    push_pairs,
+    separation,
+    weight,
+)
+from catalog.builders.kernels.simd import Buffer, first, lanes, splat, total
+
+
+class Orbits(NamedTuple):
+    """A symmetry to keep: particle i's vector is maps[i] times that of particle leaders[i].
+
+    An orbit's particles follow each other, its leader first. Empty arrays stand for no symmetry.
+    """
+
+    leaders: Integers  # (n,)
+    maps: Floats  # (n, 3, 3)
+
+
+@inner
+def spread(orbits: Orbits, v: Buffer) -> None:
+    """Give each particle the image of its leader's vector."""
+    p, maps = len(v) // 3, orbits.maps
+    for i in range(len(orbits.leaders)):
+        leader = orbits.leaders[i]
+        a, b, c = v[leader], v[p + leader], v[2 * p + leader]
+        for k in range(3):
+            v[k * p + i] = maps[i, k, 0] * a + maps[i, k, 1] * b + maps[i, k, 2] * c
+
+
+@inlined
+def _ends_orbit(orbits: Orbits, i: int) -> bool:
+    return bool(i + 1 == len(orbits.leaders) or orbits.leaders[i + 1] != orbits.leaders[i])
+
+
+@inner
+def _average(orbits: Orbits, v: Buffer) -> None:
+    """Replace v by the nearest symmetric vectors."""
+    p, maps = len(v) // 3, orbits.maps
+    a = b = c = 0.0
+    for i in range(len(orbits.leaders)):
+        for k in range(3):
+            value = v[k * p + i]
+            a, b, c = (
+                a + maps[i, k, 0] * value,
+                b + maps[i, k, 1] * value,
+                c + maps[i, k, 2] * value,
+            )
+        if _ends_orbit(orbits, i):
+            leader = orbits.leaders[i]
+            share = 1 / (i + 1 - leader)
+            v[leader], v[p + leader], v[2 * p + leader] = a * share, b * share, c * share
+            a = b = c = 0.0
+    spread(orbits, v)
+
+
+@inlined
+def _add_rows(interaction: Interaction, form: int, orbits: Orbits, x: Buffer, g: Buffer) -> None:
+    n, width = len(orbits.leaders), lanes(x)
+    p, zero = padded(n), splat(x, 0.0)
+    clear(g)
+    for i in range(n):
+        if _ends_orbit(orbits, i):
+            leader = orbits.leaders[i]
+            size, mixed_from = i + 1.0 - leader, leader // width * width
+            centre, sizes, sums = particle(x, p, i), splat(x, size), (zero, zero, zero)
+            for j in range(0, mixed_from, width):
+                d, r2 = separation(x, p, centre, j)
+                sums = push_pairs(g, p, j, d, weight(interaction, form, x, r2) * sizes, sums)
+            for j in range(mixed_from, i, width):
+                d, r2 = separation(x, p, centre, j)
+                w = weight(interaction, form, x, r2) * first(sizes, leader - j, size / 2)
+                sums = push_pairs(g, p, j, d, first(w, i - j, 0.0), sums)
+            g[i] += total(sums[0])
+            g[p + i] += total(sums[1])
+            g[2 * p + i] += total(sums[2])
+
+
+@inner
+def symmetric_gradient(
+    interaction: Interaction, n: int, orbits: Orbits, x: Buffer, g: Buffer, scratch: Buffer
+) -> float:
+    """As `gradient`, for an x that has the symmetry."""
+    if not len(orbits.leaders):
+        return gradient(interaction, n, x, g, scratch)
+    if interaction.form == INVERSE:
+        _add_rows(interaction, INVERSE, orbits, x, g)
+    elif interaction.form == INVERSE_SQUARE:
+        _add_rows(interaction, INVERSE_SQUARE, orbits, x, g)
+    elif interaction.form == LOGARITHM:
+        _add_rows(interaction, LOGARITHM, orbits, x, g)
+    elif interaction.form == MIXED:
+        _add_rows(interaction, MIXED, orbits, x, g)
+    else:
+        _add_rows(interaction, GENERAL, orbits, x, g)
+    _average(orbits, g)
+    return project(n, x, g)
+
+
+@inner
+def symmetric_energy(interaction: Interaction, n: int, orbits: Orbits, x: Buffer) -> float:
+    """As `energy`, for an x that has the symmetry to the last digit."""
+    if not len(orbits.leaders):
+        return energy(interaction, n, x)
+    result = 0.0
+    for i in range(n):
+        if _ends_orbit(orbits, i):
+            leader = orbits.leaders[i]
+            mixed_from = leader // lanes(x) * lanes(x)
+            row = pair_sum(interaction, n, x, i, i + 1, 0, mixed_from)
+            for stop in (leader, i):
+                row += pair_sum(interaction, n, x, i, i + 1, mixed_from, stop) / 2
+            result += (i + 1 - leader) * row
+    return result

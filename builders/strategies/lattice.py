@@ -1,0 +1,114 @@
+"""Starts from folded lattices, which lose their surplus points at the twelve corners.
+
+A corner that loses a point becomes a scar. Where it ends is nearly fixed by the net, so each net
+is tried once, in the order of a rough model of its energy.
+"""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from catalog.arrays import Floats, Integers
+from catalog.builders.relaxation.relax import Starts
+from catalog.builders.strategies import nets
+from catalog.builders.strategies.defects import Defects
+from catalog.builders.strategies.pattern import Pattern, starts_of
+from catalog.builders.strategies.request import Request
+from catalog.builders.strategies.uniform import random
+
+# Draws for each order of symmetry, at N = 500.
+_DRAWS = {1: 16_000, 2: 12_000, 3: 3000, 4: 4000, 5: 400, 6: 1500, 10: 400, 12: 400, 60: 50}
+# The sizes from which it pays to take a first, second and third point from each corner, and on.
+_FIRST_SCARS, _SECOND_SCARS, _LATER_SCARS = 450, 1000, 300
+# A symmetric net is cheaper to relax, and more often far below the model.
+_SYMMETRY_BONUS = 0.08
+# The model's error, which is added as noise, so that no kind of net is shut out.
+_MODEL_NOISE = 0.03
+# Which corners lose a point is left to chance. Such a net gets further tries, this much later each.
+_TRIES, _RETRY = 3, 0.12
+# How much likelier a corner is to be taken than one of its five neighbours.
+_CORNER_FIRST = np.array([10, 1, 1, 1, 1, 1])
+
+
+@dataclass(frozen=True)
+class _Ranking:
+    """The nets for one size, the most promising first."""
+
+    nets: nets.Complexes
+    orders: Integers  # of the symmetry to keep
+
+
+def lattice(request: Request) -> Starts:
+    """The next nets of the ranking, with their surplus taken away or their lack made up."""
+    rng, ranking = request.generator(), _ranking(request.N)
+    if not len(ranking.orders):
+        return random(request)
+    places = np.array(request.starts) % len(ranking.orders)
+    return starts_of(
+        [_fitted(*nets.fold(ranking.nets[k], ranking.orders[k]), request.N, rng) for k in places]
+    )
+
+
+def _fitted(pattern: Pattern, corners: Floats, size: int, rng: np.random.Generator) -> Pattern:
+    surplus = len(pattern.points) - size
+    if surplus < 0:
+        return Defects(pattern).resized(size, rng)
+    # Each class of equivalent corners takes its turn at losing an orbit.
+    around = np.argsort(-corners @ pattern.points.T, axis=1)[:, : len(_CORNER_FIRST)]
+    around = around[rng.permutation(np.unique(pattern.leaders[around[:, 0]], return_index=True)[1])]
+    turns = np.argsort(rng.exponential(size=around.shape) / _CORNER_FIRST, axis=1)
+    scarred = pattern.losing(surplus, np.take_along_axis(around, turns, axis=1).T.ravel())
+    return scarred or Defects(Pattern.of(pattern.points)).resized(size, rng)
+
+
+@functools.lru_cache(maxsize=8)
+def _ranking(size: int) -> _Ranking:
+    """The same for every run, so that a later one goes on where the last one stopped."""
+    rng = np.random.default_rng(size)
+    best = 12 * int(np.sum(_scar_onsets(size) < size))
+    sizes = range(size + max(best - 14, -3), size + best + 15)
+    found: list[tuple[nets.Complexes, Integers]] = []
+    for order in sorted(nets.GROUP_ORDERS, reverse=True):
+        drawn = nets.draw_nets(order, sizes, round(_DRAWS[order] * min(size / 500, 2)) + 50, rng)
+        drawn = drawn[_can_lose(order, nets.point_counts(drawn) - size)]
+        found.append((drawn, np.full(len(drawn), order)))
+    drawn, orders = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    # A net that was drawn in several orientations or groups counts once, in the largest group.
+    distinct = np.unique(nets.shape_keys(drawn), return_index=True)[1]
+    drawn, orders = drawn[distinct], orders[distinct]
+    surplus = nets.point_counts(drawn) - size
+    scores = _model_energy(drawn, surplus, size) - _SYMMETRY_BONUS * np.log(orders)
+    uneven = np.flatnonzero(surplus % 12)
+    tries = np.concatenate([np.arange(len(drawn)), np.tile(uneven, _TRIES - 1)])
+    delays = np.repeat(_RETRY * np.arange(_TRIES), [len(drawn), *[len(uneven)] * (_TRIES - 1)])
+    ranked = tries[np.argsort(scores[tries] + delays - rng.gumbel(0, _MODEL_NOISE, len(tries)))]
+    return _Ranking(drawn[ranked], orders[ranked])
+
+
+def _can_lose(order: int, surplus: Integers) -> np.ndarray:
+    """Whether whole orbits at the corners make up a surplus. Five-fold axes pass through some."""
+    rests = {5: (0, 1, 2), 10: (0, 2), 60: (0, 12)}.get(order, (0,))
+    return np.isin(surplus % order, rests) & ((surplus >= 0) | (surplus % order == 0))
+
+
+def _scar_onsets(size: int) -> Integers:
+    return np.array([_FIRST_SCARS, *range(_SECOND_SCARS, size + 1500, _LATER_SCARS)])
+
+
+def _model_energy(drawn: nets.Complexes, surplus: Integers, size: int) -> Floats:
+    """Coulomb's energy to about 0.1, less a constant. It is fitted to relaxed nets to N = 1,000.
+
+    The lattice's stress grows with the size, and each scar relieves it as 18 fewer particles would.
+    The stress makes strain dear, and favours lattice rows at 30° to the edges.
+    """
+    stress = size - 18 * surplus
+    strain = np.maximum(stress + 140, 150) / 530 * nets.strains(drawn)
+    twist = np.maximum(stress - 190, 0) / 760 * (1 + np.cos(6 * np.angle(drawn.mean(axis=1))))
+    onsets = _scar_onsets(size)
+    each_point = np.clip(
+        (onsets - size) / np.where(onsets == _FIRST_SCARS, 2000, 3300), -0.15, 0.15
+    )
+    taken = np.clip(surplus[:, None] - 12 * np.arange(len(onsets)), 0, 12)
+    energies: Floats = strain + twist + taken @ each_point + 0.15 * np.maximum(-surplus, 0)
+    return energies

@@ -1,0 +1,75 @@
+"""The id of a new entry: the shipped one if it is shipped, and else one made from its shape."""
+
+import functools
+import hashlib
+import itertools
+import math
+from collections.abc import Container
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from catalog.entry import Entry
+from catalog.identity import by_energy, find_same
+from catalog.storage.rows import table_of
+from catalog.storage.schema import ENTRY_TABLES
+from catalog.storage.store import Store
+from catalog.tolerances import ID_RESOLUTION
+
+# In waves per spacing, about. Each sum of waves feels every distance.
+_FREQUENCIES = (0.9, 1.7, 2.9, 4.3)
+_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class _Shipped:
+    """The shipped minima or saddles of one potential and size."""
+
+    entries: list[Entry]  # by energy
+    ids: frozenset[str]
+
+
+def new_id(entry: Entry, taken: Container[str] = (), claimed: str | None = None) -> str:
+    """An id such as "nc-72-1f3a9c0e52b7" for an entry that joins a catalog with the ids `taken`.
+
+    The first of these that is free: its shipped id; the id that its file `claimed` for it, unless
+    that means another shipped entry; and the `shape_id` that it comes with.
+    """
+    shipped = _shipped(table_of(entry), entry.potential, entry.N)
+    twin = find_same(entry.coordinates, entry.energy, shipped.entries)
+    if twin and twin.id not in taken:
+        return twin.id
+    if claimed and claimed not in taken and claimed not in shipped.ids:
+        return claimed
+    if entry.id not in taken:
+        return entry.id
+    # A second id is needed only where a user has given the first to another entry.
+    return next(key for n in itertools.count(1) if (key := shape_id(entry, n)) not in taken)
+
+
+def shape_id(entry: Entry, attempt: int = 0) -> str:
+    """A hash of the energy to ten digits, and of four sums over the pair distances.
+
+    The sums do not change under rotation, reflection or reordering. They are rounded so coarsely
+    that two copies of an entry almost never fall on different sides of a step.
+    """
+    size = entry.N
+    distances, step = pdist(entry.coordinates) * math.sqrt(size), ID_RESOLUTION * size**1.5
+    sums = [round(float(np.cos(k * distances).sum()) / step) for k in _FREQUENCIES]
+    text = f"{entry.potential} {size} {entry.energy:.9e} {sums} {attempt}"
+    return f"{entry.potential}-{size}-{hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]}"
+
+
+@functools.lru_cache(maxsize=32)
+def _shipped(table: str, potential: str, size: int) -> _Shipped:
+    entries = []
+    if (table, potential, size) in _shipped_levels():
+        entries = Store().fetch(table, "potential = ? AND N = ?", [potential, size])
+    return _Shipped(sorted(entries, key=by_energy), frozenset(entry.id for entry in entries))
+
+
+@functools.cache
+def _shipped_levels() -> set[tuple[str, str, int]]:
+    query = " UNION ".join(f"SELECT '{table}', potential, N FROM {table}" for table in ENTRY_TABLES)
+    return set(Store().rows(query))
