@@ -66,7 +66,7 @@ class Entry:
             return False
         if np.array_equal(self.coordinates, other.coordinates, equal_nan=True):
             return True
-        # An id is a hash of the energy, which two catalogs can give to different shapes.
+        # An id alone does not decide: two catalogs can give the same one to different shapes.
         from catalog.geometry.matching import same_shape
 
         return same_shape(self.coordinates, other.coordinates)

@@ -91,6 +91,15 @@ def print_frame(frame: "pd.DataFrame", form: Format) -> None:
     _print_rows([str(name) for name in frame.columns], rows, form)
 
 
+def fits(frame: "pd.DataFrame") -> bool:
+    """Whether the table, at its tightest, is no wider than a terminal."""
+    widths = [
+        max(len(_readable(plain(value))) for value in [name, *column])
+        for name, column in frame.items()
+    ]
+    return sum(widths) + len(widths) - 1 <= WIDTH
+
+
 def print_record(record: Mapping[str, Any], form: Format) -> None:
     """Print one record: a line a field, one CSV row or one JSON object."""
     values = {name: plain(value) for name, value in record.items()}

@@ -68,10 +68,13 @@ def _listing(frame: "pd.DataFrame") -> "pd.DataFrame":
     for c in sorted(set(high)):
         counts[c] = high.eq(c).groupby(level=0).sum().reindex(frame.index, fill_value=0)
     table = frame[["id", "N", "rank", "energy"]].assign(group=frame["point_group"])
-    # An imported entry keeps its id, which need not name the potential.
+    table = table.assign(**{f"c{c}": column for c, column in counts.items() if column.any()})
+    # An id names the potential and the size, unless an imported entry brought its own.
     if any(not str(id).startswith(f"{name}-") for id, name in frame[["id", "potential"]].values):
         table.insert(1, "potential", frame["potential"])
-    return table.assign(**{f"c{c}": column for c, column in counts.items() if column.any()})
+    elif not common.fits(table):
+        table = table.drop(columns="N")
+    return table
 
 
 def sql(

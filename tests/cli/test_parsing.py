@@ -71,7 +71,17 @@ def test_list_fits_and_counts_every_particle():
     header, *rows = printed("list", "--n", f"4-13,118,{largest}").splitlines()
     first = header.split().index("c3")
     assert header.split()[first:][:5] == ["c3", "c4", "c5", "c6", "c7"]
-    assert all(sum(map(int, row.split()[first:])) == int(row.split()[1]) for row in rows)
+    assert all(sum(map(int, row.split()[first:])) == int(row.split("-")[1]) for row in rows)
+
+
+def test_list_leaves_the_size_to_the_id_where_there_is_no_room(scratch_catalog):
+    with duckdb.connect(scratch_catalog.path) as own:
+        own.execute(
+            "UPDATE minima SET id = 'inverse_square-1000-0123456789ab', N = 1000, energy = 823456, "
+            "c5 = 36, c6 = 941, c7 = 22, c8 = 1 WHERE N = 12 AND potential = 'inverse_square'"
+        )
+    for sizes, second in [("1000", "N"), ("2-1000", "rank")]:
+        assert printed("list", "--db", scratch_catalog.path, "--n", sizes).split()[1] == second
 
 
 def test_list_shows_high_coordinations_and_the_potential_of_an_odd_id(scratch_catalog):
