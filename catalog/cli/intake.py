@@ -31,7 +31,16 @@ def identify(
     from catalog.builders.intake.identify import identify_points
 
     found = identify_points(Store.open(db), file, potential, **reading)
-    before = ("potential", "N", "energy", "gradient_norm", "kind", "morse_index", "relation")
+    before = (
+        "potential",
+        "N",
+        "energy",
+        "excess",
+        "gradient_norm",
+        "kind",
+        "morse_index",
+        "relation",
+    )
     after = ("new", "relaxed_energy", "rank", "gap", "distance", "search_status")
     record = {name: getattr(found, name) for name in before}
     record["id"] = found.minimum.id if found.minimum else None

@@ -16,6 +16,7 @@ from scipy.io import savemat
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers import read_points, read_sets
 from catalog.geometry.sphere import random_points, to_angles
+from tests.formats.reading import refused
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -99,8 +100,15 @@ def test_whole_numbers_are_rescaled_and_the_input_is_left_alone():
     ],
 )
 def test_a_bad_array_is_refused(array, message):
-    with pytest.raises(InputError, match=message):
-        read_points(array)
+    advised = {
+        "point 5 is the zero vector": np.delete(POINTS, 4, axis=0),
+        "point 5 has 'nan'": np.delete(POINTS, 4, axis=0),
+        "point 5": np.delete(POINTS, 4, axis=0),
+        "point 4 is the zero vector": TETRAHEDRON[:3] / np.sqrt(3),
+        "not on a sphere: point 4": TETRAHEDRON / np.sqrt(3),
+        "not on a sphere: point 5": POINTS,
+    }
+    refused(array, message, advised.get(message))
 
 
 def test_points_that_are_close_but_distinct_are_read():
@@ -135,6 +143,12 @@ def test_the_user_picks_among_variables(tmp_path):
 def test_a_variable_that_is_passed_over_is_named(tmp_path):
     savemat(path := tmp_path / "a.mat", {"tri": np.arange(30).reshape(10, 3), "x": POINTS})
     with pytest.warns(CatalogWarning, match="left out: tri"):
+        same(read_points(path))
+
+
+def test_a_pickled_array_does_not_hide_the_others(tmp_path):
+    np.savez(path := tmp_path / "a.npz", x=POINTS, settings={"seed": 1})
+    with pytest.warns(CatalogWarning, match="never loaded: settings"):
         same(read_points(path))
 
 

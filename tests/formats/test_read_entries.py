@@ -46,6 +46,6 @@ def test_an_import_takes_them_too(minima, tmp_path):
 
 
 def test_one_point_is_a_window_but_no_configuration():
-    assert read_centres([0.0, 0.0, 1.0]).points.tolist() == [[0, 0, 1]]
+    assert read_centres([0, 0, 5]).points.tolist() == [[0, 0, 1]]
     with pytest.raises(InputError, match="at least 2 points"):
         read_set([0.0, 0.0, 1.0])

@@ -9,7 +9,8 @@ import pytest
 
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers import read_points, read_sets
-from catalog.geometry.sphere import random_points, to_angles
+from catalog.geometry.sphere import from_angles, random_points, to_angles
+from tests.formats.reading import refused
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -39,16 +40,6 @@ def with_line(text, place, line):
     lines = text.splitlines()
     lines[place - 1] = line
     return "\n".join(lines) + "\n"
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(content):
-        path = tmp_path / "points"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
 
 
 TITLED = "Points de Poincaré, 20 °C\nx;y;z\n" + rows("{};{};{}")
@@ -199,12 +190,21 @@ REFUSED = [
     ("x,y,z\n", "no points"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary data"),
 ]
+# What the options that these offer must give.
+ADVISED = {
+    r"point 3 \(line 5\) is the zero vector": np.delete(POINTS, 2, axis=0),
+    r"not on a sphere: point 3 \(line 5\)": np.vstack([np.delete(POINTS, 2, axis=0), [0, 0, 1]]),
+    "two columns without a header": POINTS,
+    "latitude angle .* outside -90 to 90 degrees": POINTS,
+    "degrees or radians": from_angles(np.pi / 2 - LAT / 200, LON / 400),
+    "do not show whether theta or phi": from_angles(POLAR, np.abs(AZIMUTH)),
+    "both lie on a sphere": POINTS,
+}
 
 
 @pytest.mark.parametrize(("content", "message"), REFUSED, ids=[each[1] for each in REFUSED])
 def test_a_fault_is_refused_by_name(save, content, message):
-    with pytest.raises(InputError, match=message):
-        read_points(save(content))
+    refused(save(content), message, ADVISED.get(message))
 
 
 @pytest.mark.parametrize("place", [1, 14])
@@ -212,8 +212,8 @@ def test_a_fault_is_refused_by_name(save, content, message):
     "line", ["NaN NaN NaN", "0.6 n/a ?", "0.6 abc def", "O.6 0.8 0", "*0.6 *0.8 *0", "#N/A 0 1"]
 )
 def test_a_damaged_first_or_last_row_is_not_taken_for_a_title(save, place, line):
-    with pytest.raises(InputError, match=f"line {place} has"):
-        read_points(save(with_line(rows(), place, line)))
+    others = np.delete(POINTS, place - 1, axis=0) if line[0] in "N*" else None
+    refused(save(with_line(rows(), place, line)), f"line {place} has", others)
 
 
 @pytest.mark.parametrize(
@@ -278,6 +278,11 @@ def test_frames_that_are_all_off_the_sphere_are_refused_for_that(save):
     cluster = POINTS * np.linspace(0.5, 2, 14)[:, None]
     with pytest.raises(InputError, match="frame 1, lines 3-16: the points are not on a sphere"):
         read_points(save(xyz(cluster) + xyz(2 * cluster)))
+
+
+def test_an_id_that_is_quoted_as_ase_does_it(save):
+    [found] = read_sets(save(xyz(comment=r'potential=log id="_JSON \"123\""')))
+    assert found.claims.id == "123"
 
 
 def test_a_missing_file_and_a_folder_are_refused(tmp_path):

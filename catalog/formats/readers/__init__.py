@@ -1,7 +1,8 @@
 """Users' points, from a file or an array, as checked points on the unit sphere.
 
-A format's reader turns a file into tables of numbers. `columns` finds the coordinates in a table,
-and `checks` refuses or rescales them, in the same way for every format.
+`formats` recognises a file, and its reader gives tables of numbers. The rest is the same for every
+format: `columns` and `layouts` find the coordinates, `omissions` the rows that are no points, and
+`checks` refuses or rescales what is left. `advice` tries the options that a refusal offers.
 """
 
 import os
@@ -18,11 +19,11 @@ from numpy.typing import ArrayLike
 from catalog.arrays import Floats
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
+from catalog.formats.readers.advice import AdvisedError, advised
 from catalog.formats.readers.arrays import array_tables
-from catalog.formats.readers.checks import unit_points
-from catalog.formats.readers.columns import locate
 from catalog.formats.readers.formats import file_tables, within_limits
-from catalog.formats.readers.records import Options, PointSet, Table
+from catalog.formats.readers.layouts import has_points, read_table, sets_by_row
+from catalog.formats.readers.records import Options, PointSet, Table, Unsettled
 from catalog.storage.store import FilePath, file_path
 
 __all__ = ["PointSet", "Source", "read_centres", "read_points", "read_set", "read_sets"]
@@ -36,99 +37,116 @@ _TRIED = 20
 def read_points(source: Source, **options: Any) -> Floats:
     """One set of distinct points (N, 3) on the unit sphere, from a file or an array.
 
-    The options are frame, variable, columns, angles, encoding and decimal. Whatever is done to
-    the points, such as rescaling them, is told in a CatalogWarning.
+    The options are frame, variable, columns, angles, encoding, decimal and directions. Whatever is
+    done to the points, such as rescaling them, is told in a CatalogWarning.
     """
-    return read_set(source, **options).points
+    return _read(source, Options.parse(options), one=True)[0].points
 
 
 def read_set(source: Source, **options: Any) -> PointSet:
     """As `read_points`, with what the file claims of the points."""
-    return _one_set(source, Options.parse(options))
+    return _read(source, Options.parse(options), one=True)[0]
 
 
 def read_centres(source: Source, **options: Any) -> PointSet:
     """As `read_set`, but a single point is a set too: a window, though no configuration."""
-    return _one_set(source, replace(Options.parse(options), fewest=1))
-
-
-def _one_set(source: Source, settings: Options) -> PointSet:
-    name, tables, notices = _tables(source, settings)
-    if settings.frame is None and len(tables) > 1:
-        if not _has_points(tables, settings):
-            _checked(name, tables, _frames(name, tables, settings)[0], settings)
-        raise InputError(f"{name} holds {_summary(tables)}")
-    found = _checked(name, tables, _frames(name, tables, settings)[0], settings)
-    _tell([*notices, *(f"{found.where}: {notice}" for notice in found.notices)])
-    return found
+    return _read(source, replace(Options.parse(options), fewest=1), one=True)[0]
 
 
 def read_sets(source: Source, **options: Any) -> list[PointSet]:
     """Every set of a file or an array, unless the option frame picks one. All must be sound."""
-    settings = Options.parse(options)
-    name, tables, notices = _tables(source, settings)
-    sets = [_checked(name, tables, frame, settings) for frame in _frames(name, tables, settings)]
+    return _read(source, Options.parse(options), one=False)
+
+
+def _read(source: Source, options: Options, *, one: bool) -> list[PointSet]:
+    with np.errstate(all="ignore"):  # overflow needs no warning: the checks refuse it
+        name, tables = _tables(source, options)
+        tables, notices = _with_points(name, tables, options)
+        # Empty cells count in the numbering, as they do in MATLAB.
+        frames = [frame for frame, table in enumerate(tables, 1) if table.values.size]
+        if options.frame is not None:
+            if options.frame > len(tables):
+                raise InputError(f"{name} has no frame {options.frame}: the last is {len(tables)}")
+            frames = [options.frame]
+        elif len(tables) > 1 and not _any_points(tables, options):
+            raise _most_helpful(name, tables, frames[:_TRIED], options, one)
+        elif len(tables) > 1 and one:
+            raise InputError(f"{name} holds {_summary(tables)}")
+        sets = [_checked(name, tables, frame, options, one) for frame in frames]
     noted = [each for each in sets if each.notices]
     for each in noted[:1]:
         more = f" ({len(noted) - 1} more sets have notices)" if len(noted) > 1 else ""
         notices += [f"{each.where}: {notice}{more}" for notice in each.notices]
-    _tell(notices)
+    for notice in notices:
+        warnings.warn(notice, CatalogWarning, stacklevel=4)
     return sets
 
 
-def _tables(source: Source, options: Options) -> tuple[str, list[Table], list[str]]:
-    """A source's name, its tables, and notices of the variables that are left out."""
+def _tables(source: Source, options: Options) -> tuple[str, list[Table]]:
+    """A source's name, and its tables."""
     if isinstance(source, str | os.PathLike):
         file_path(source)
-        name = os.fspath(source)
-        with _naming(name):
+        with _naming(name := os.fspath(source)):
             tables = file_tables(Path(os.path.expanduser(name)), options)
     else:
         with _naming(name := "the array"):
             tables = within_limits(array_tables(source))
     if not any(table.values.size for table in tables):
         raise InputError(f"{name} holds no points")
+    if options.variable is not None and any(table.variable is None for table in tables):
+        raise InputError(f"{name} has no variables to pick from")
+    if options.frame and len(tables) == 1 and not options.columns:
+        return name, sets_by_row(tables[0]) or tables
+    return name, tables
+
+
+def _with_points(name: str, tables: list[Table], options: Options) -> tuple[list[Table], list[str]]:
+    """The tables of the variables that hold points, and a notice of the other variables."""
     groups: dict[str | None, list[Table]] = {}
     for table in tables:
         groups.setdefault(table.variable, []).append(table)
-    if options.variable is not None and None in groups:
-        raise InputError(f"{name} has no variables to pick from; use the option frame for its sets")
     if len(groups) > 1:
-        kept = {key: group for key, group in groups.items() if _has_points(group, options)}
+        kept = {key: group for key, group in groups.items() if _any_points(group, options)}
         if 0 < len(kept) < len(groups):
-            others = ", ".join(str(key) for key in groups if key not in kept)
+            others = ", ".join([str(key) for key in groups if key not in kept][:_TRIED])
             notice = f"{name}: variables without sound points on a sphere are left out: {others}"
-            return name, [table for group in kept.values() for table in group], [notice]
-    return name, tables, []
+            return [table for group in kept.values() for table in group], [notice]
+    return tables, []
 
 
-def _frames(name: str, tables: Sequence[Table], options: Options) -> list[int]:
-    """The frames that are asked for. Empty cells count in the numbering, as they do in MATLAB."""
-    if options.frame is None:
-        return [frame for frame, table in enumerate(tables, 1) if table.values.size]
-    if options.frame > len(tables):
-        raise InputError(f"{name} has no frame {options.frame}: the last is {len(tables)}")
-    return [options.frame]
-
-
-def _checked(name: str, tables: Sequence[Table], frame: int, options: Options) -> PointSet:
+def _checked(name: str, tables: list[Table], frame: int, options: Options, one: bool) -> PointSet:
     table, several = tables[frame - 1], len(tables) > 1
     label = table.label if several or not table.lines else ""
     where = ", ".join(filter(None, [name, f"frame {frame}" if several else "", label]))
     with _naming(where):
-        if not table.values.size:
-            raise InputError("the set is empty")
-        return unit_points(locate(table, options), table, where, options)
-
-
-def _has_points(tables: Sequence[Table], options: Options) -> bool:
-    for frame in range(1, min(len(tables), _TRIED) + 1):
         try:
-            _checked("", tables, frame, options)
-        except InputError:
-            continue
-        return True
-    return False
+            return replace(read_table(table, options), where=where)
+        except Unsettled as error:
+            group = [each for each in tables if each.variable == table.variable]
+            picking: dict[str, Any] = {"variable": table.variable} if group != tables else {}
+            if len(group) > 1 and (one or options.frame):
+                picking["frame"] = group.index(table) + 1
+            raise advised(error, table, options, picking) from error
+
+
+def _any_points(tables: Sequence[Table], options: Options) -> bool:
+    return any(has_points(table, options) for table in tables[:_TRIED])
+
+
+def _most_helpful(
+    name: str, tables: list[Table], frames: list[int], options: Options, one: bool
+) -> InputError:
+    """Where no set is sound: the first refusal that offers an option, or else the first."""
+    errors = []
+    for frame in frames:
+        try:
+            _checked(name, tables, frame, options, one)
+        except InputError as error:
+            errors.append(error)
+    errors.append(InputError(f"{name} holds {_summary(tables)}"))
+    # The indices of a mesh's faces have directions too, so that advice does not single out a set.
+    offering = (e for e in errors if isinstance(e, AdvisedError) and "--directions" not in str(e))
+    return next(offering, errors[0])
 
 
 def _summary(tables: Sequence[Table]) -> str:
@@ -139,14 +157,9 @@ def _summary(tables: Sequence[Table]) -> str:
 
 @contextmanager
 def _naming(where: str) -> Iterator[None]:
-    """Put the file's name before an error. Overflow needs no warning: the checks refuse it."""
+    """Put the file's name before an error."""
     try:
-        with np.errstate(all="ignore"):
-            yield
+        yield
     except InputError as error:
-        raise InputError(f"{where}: {error}") from error
-
-
-def _tell(notices: Sequence[str]) -> None:
-    for notice in notices:
-        warnings.warn(notice, CatalogWarning, stacklevel=4)
+        error.args = (f"{where}: {error}",)
+        raise

@@ -8,7 +8,8 @@ import numpy as np
 
 from catalog.entry import Entry
 from catalog.errors import InputError
-from catalog.formats.readers.headers import role_of, system_of
+from catalog.formats.readers.checks import on_sphere
+from catalog.formats.readers.headers import mark_of, role_of, system_of
 from catalog.formats.readers.records import (
     CLAIMED,
     MAX_NUMBERS,
@@ -16,6 +17,7 @@ from catalog.formats.readers.records import (
     Claims,
     Options,
     Table,
+    no_variable,
     too_large,
     too_many_points,
 )
@@ -58,24 +60,64 @@ def array_tables(value: Any, label: str = "") -> Iterator[Table]:
 
 
 def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[Table]:
-    """The sets among named arrays: in the one that the user names, or in all that may hold any."""
-    listed = ", ".join(list(variables)[:20]) or "none"
-    if options.variable is not None:
-        if options.variable not in variables:
-            raise InputError(f"there is no variable {options.variable!r}; the file has: {listed}")
-        chosen = [options.variable]
+    """The sets among arrays that are named by their path, such as run.points.
+
+    The option variable picks one array, or all that lie under one path.
+    """
+    if (wanted := options.variable) is not None:
+        chosen = {n: v for n, v in variables.items() if f"{n}.".startswith(f"{wanted}.")}
     else:
-        vectors = {name: v.ravel() for name, v in variables.items() if _rank(v) == 1}
-        chosen = [name for name, value in variables.items() if _rank(value) > 1]
-        if system_of(list(vectors)):
-            named = {name: vector for name, vector in vectors.items() if role_of(name)}
-            joined = ", ".join(named)
-            yield replace(_by_columns(named, f"variables {joined}"), variable=joined)
-        elif not (chosen := chosen or list(vectors)):
-            raise InputError(f"no variable holds points; the file has: {listed}")
-    for name in chosen:
+        chosen = dict(variables)
+    families: dict[str, dict[str, np.ndarray]] = {}
+    for name, value in chosen.items():
+        if _rank(value) == 1:
+            families.setdefault(name.rpartition(".")[0], {})[name] = value.ravel()
+    arrays = [name for name, value in chosen.items() if _rank(value) > 1 or name == wanted]
+    joined = {path: each for path, each in families.items() if system_of(list(map(_leaf, each)))}
+    settled = bool(arrays or joined)
+    for path, vectors in families.items() if wanted not in variables else ():
+        # Other vectors are lists of points, or else columns, or the weights of another array.
+        lists = [name for name, vector in vectors.items() if _is_list_of_points(vector)]
+        if path in joined or (settled and not (lists and path)):
+            continue
+        size = max(map(len, vectors.values()))
+        columns = {name: vector for name, vector in vectors.items() if len(vector) == size}
+        if not lists and len(columns) > 1:
+            joined[path] = columns
+        else:
+            arrays += lists or list(vectors)
+    if not arrays and not joined:
+        raise no_variable(options, variables)
+    units = " ".join(
+        v for n, v in variables.items() if "unit" in _leaf(n).lower() and isinstance(v, str)
+    )
+    marks = {n: v.ravel() for n, v in variables.items() if mark_of(_leaf(n)) and _rank(v) == 1}
+
+    def placed(table: Table, name: str, path: str) -> Table:
+        """With the flags and b-values that stand beside it or above it."""
+        near = {n: v for n, v in marks.items() if path.startswith(n.removesuffix(_leaf(n)))}
+        beside = {_leaf(n): numbers(vector) for n, vector in near.items()}
+        return replace(table, variable=name, title=units, beside=beside)
+
+    for path, vectors in joined.items():
+        named = {n: v for n, v in vectors.items() if role_of(_leaf(n))}
+        vectors = named if system_of(list(map(_leaf, named))) else vectors
+        listed = ", ".join(list(vectors)[:20])
+        table = _by_columns({_leaf(n): v for n, v in vectors.items()}, f"variables {listed}")
+        yield placed(table, path or listed, f"{path}.")
+    for name in arrays:
         for table in array_tables(variables[name], f"variable {name}"):
-            yield replace(table, variable=name)
+            yield placed(table, name, name)
+
+
+def _leaf(path: str) -> str:
+    return path.rpartition(".")[2]
+
+
+def _is_list_of_points(vector: np.ndarray) -> bool:
+    if len(vector) % 3 or vector.dtype.kind != "f" or len(vector) > MAX_NUMBERS:
+        return False
+    return bool(vector.min() < 0) and on_sphere(numbers(vector).reshape(-1, 3))
 
 
 def entry_table(coordinates: Any, record: Mapping[str, Any]) -> Table:
@@ -95,7 +137,7 @@ def numbers(array: np.ndarray) -> np.ndarray:
     """An array of real numbers in double precision. Masked values become NaN."""
     if array.size > MAX_NUMBERS:
         raise too_many_points()
-    if array.dtype.kind not in "fiuO":
+    if array.dtype.kind not in "fiuO" and not (array.dtype == bool and array.ndim == 1):
         raise InputError(f"expected real numbers, not values of type {array.dtype}")
     try:
         return np.asarray(np.ma.filled(array.astype(np.float64), np.nan))
@@ -139,12 +181,16 @@ def _rank(value: Any) -> int:
     if value.dtype.names:
         return 2
     long = sum(length > 1 for length in value.shape)
-    return min(long, 2) if value.dtype.kind in "fiuc" and value.ndim <= 3 and value.size else 0
+    return min(long, 2) if value.dtype.kind in "fiucb" and value.ndim <= 3 and value.size else 0
 
 
 def _by_columns(columns: Mapping[str, np.ndarray], label: str) -> Table:
     if system_of(list(columns)):
-        columns = {name: column for name, column in columns.items() if role_of(name)}
+        columns = {
+            name: column
+            for name, column in columns.items()
+            if role_of(name) or (mark_of(name) and column.dtype.kind in "fiub")
+        }
     else:
         columns = {name: column for name, column in columns.items() if column.dtype.kind in "fiu"}
     if len({column.shape for column in columns.values()}) != 1:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from catalog.arguments import MAX_SIZE
 from catalog.errors import InputError
 from catalog.formats.readers.headers import system_of
-from catalog.formats.readers.records import MAX_POINTS, Options, too_large, too_many_points
+from catalog.formats.readers.records import MAX_LINES, Options, too_large, too_many_points
 
 # One line can hold 5,000 points at full precision.
 MAX_LINE = 500_000
@@ -31,7 +31,15 @@ _FOR_A_NUMBER = re.compile(
 )
 _COMMENT = re.compile(r"""["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//)""")
 _TRAILING_COMMENT = re.compile(r"(?<=[0-9.,;])\s+(#(?!N/A|[A-Z/0]+[!?])|%|!|//).*")
-_BRACKETED = re.compile(r"(?:\w+\s*=\s*)?(?:(?:np\.)?array)?[\[({]+\s*(?=[-+.0-9]|$)|[\])}]")
+_BRACKETED = re.compile(
+    r"(?:(?:const|static|double|float|let|var) +)*"
+    r"(?:\w+(?:\[ *[0-9]* *\]|\([0-9,: ]+\))? *(?:=|<-|:)\s*)?"
+    r"(?:(?:np\.)?array|c|(?:new )?(?:\w+\.)?(?i:vec(?:tor)?|point)3\w?)?"
+    r"[\[({]+\s*(?=[-+.0-9]|$)|[\])}]"
+)
+# The count of a Siemens table of directions, and the factor above a matrix that MATLAB prints.
+_DIRECTIONS = re.compile(r"\s*\[ *directions *= *([0-9]+) *\]\s*", re.I)
+FACTOR = re.compile(r"^\s*(1\.0+e[-+][0-9]+) +\*\s*$", re.M)
 _RUN_TOGETHER = re.compile(r"(?<=[0-9])(?=-[0-9]*\.[0-9])")
 _TOTAL = re.compile(r"(totals?|sum|mean|average):?", re.I)
 _ONE_COMMA = re.compile(r"\s*[+-]?[0-9]+,[0-9]+\s*")
@@ -84,11 +92,11 @@ def number(cell: str) -> float:
 
 def split_lines(text: str, options: Options) -> Iterator[Line]:
     """The lines with their cells, one at a time."""
-    if text.count("\n") > MAX_POINTS:
-        raise too_large(f"{MAX_POINTS:,} lines")
+    if text.count("\n") > MAX_LINES:
+        raise too_large(f"{MAX_LINES:,} lines")
     separator = _separator(text, options)
     for place, line in _lines(text):
-        if _COMMENT.match(line.lstrip()):
+        if _COMMENT.match(line.lstrip()) or FACTOR.match(line):
             yield Line(place, line.strip(), [], 0)
             continue
         cells = split(_bare(line), separator)
@@ -121,11 +129,20 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 def _bare(line: str) -> str:
     """A line without a comment at its end, or the brackets of a printed array."""
-    line = _TRAILING_COMMENT.sub("", line)
+    if count := _DIRECTIONS.fullmatch(line):
+        return count[1]
+    # MATLAB and Fortran mark a line that goes on.
+    line = _TRAILING_COMMENT.sub("", line).removesuffix(" ...").removesuffix(" &")
     if opening := _BRACKETED.match(line.lstrip()):
-        return re.sub(r"[\[\](){}]", " ", line.lstrip()[opening.end() :]).rstrip(" ,;")
-    # A row of a MATLAB matrix ends in a semicolon, and the last one in a bracket.
-    return line.rstrip(" ;]") if line.count(";") == 1 and line.rstrip().endswith(";") else line
+        inner = re.sub(r"[\[\](){}]", " ", line.lstrip()[opening.end() :]).rstrip(" ,;")
+        # Within square brackets, semicolons part the rows of a matrix, unless they part all cells.
+        if re.search(r"[0-9],? +[-.0-9].*;|\.[0-9]+,.*;", inner):
+            return inner.replace(";", "," if "," in inner else " ")
+        return inner
+    if (end := line.rstrip(" ;,"))[-1:] in "])}" and not re.search(r"[\[({]", end):
+        return end.rstrip("])} ")
+    # A row of a MATLAB matrix ends in a semicolon.
+    return line.rstrip(" ;") if line.count(";") == 1 and line.rstrip().endswith(";") else line
 
 
 def _separator(text: str, options: Options) -> str | None:

@@ -1,14 +1,14 @@
 """Whether coordinates are distinct points on one sphere, and their place on the unit sphere."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from catalog.arguments import MAX_SIZE
 from catalog.arrays import Floats
 from catalog.errors import InputError
-from catalog.formats.readers.records import Options, PointSet, Table, too_many_points
+from catalog.formats.readers.records import Options, PointSet, Table, Unsettled, too_many_points
 from catalog.tolerances import (
     CENTRE_FIT,
     CENTRE_POINTS,
@@ -19,22 +19,34 @@ from catalog.tolerances import (
     UNNOTICED_RADIUS,
 )
 
-# The mean of unit points is near 0 for a minimum and near 1 for a small patch.
-LOPSIDED = 0.75
+# The length of the mean of unit points is below BALANCED for a minimum, near 0.5 for half a
+# sphere, above LOPSIDED for less than that, and above PATCH within some 15° of one direction.
+BALANCED, LOPSIDED, PATCH = 0.2, 0.75, 0.98
+# Below this evenness, points form clumps, and a few clumps lie on some sphere whatever they are.
+CLUMPED = 0.5
+# A wrong reading scatters an even set as if at random: its evenness falls below this share.
+AS_EVEN = 0.75
+# Fewer points than this often lie in one half of the sphere by chance.
+_HALF_SPHERE_POINTS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Located:
-    """Cartesian coordinates (N, 3) at any scale, with the line of each point if there is one."""
+    """Cartesian coordinates (N, 3) at any scale, and the rows of a table that they come from."""
 
     points: Floats
-    lines: Sequence[int] = ()
+    table: Table
+    rows: Sequence[int]
     notices: tuple[str, ...] = ()
 
+    def place(self, index: int) -> str:
+        """A point, as a message names it."""
+        row, lines = self.rows[index], self.table.lines
+        return f"point {row + 1}" + (f" (line {lines[row]})" if lines else "")
 
-def place_of(index: int, lines: Sequence[int]) -> str:
-    """A point, as a message names it."""
-    return f"point {index + 1}" + (f" (line {lines[index]})" if lines else "")
+    def noting(self, *notices: str) -> "Located":
+        """The same points with more notices."""
+        return replace(self, notices=(*self.notices, *notices))
 
 
 def rounding(values: Floats) -> float:
@@ -42,49 +54,75 @@ def rounding(values: Floats) -> float:
     return next((10.0**-d for d in range(11) if (np.round(values, d) == values).all()), 0.0)
 
 
-def is_spread(points: Floats) -> bool:
-    """Whether unit points reach around the sphere."""
-    return bool(np.linalg.norm(points.mean(axis=0)) < LOPSIDED)
+def lengths(points: Floats) -> Floats:
+    """The distances from the origin, without overflow."""
+    found: Floats = np.hypot.reduce(points, axis=1)
+    return found
+
+
+def imbalance(points: Floats) -> float:
+    """The length of the mean direction of the points."""
+    return float(np.linalg.norm((points / lengths(points)[:, None]).mean(axis=0)))
+
+
+def evenness(points: Floats) -> float:
+    """√N times the usual gap between directions: about 3.5 for a minimum, and 1.8 at random."""
+    gaps = _nearest(points / lengths(points)[:, None])[0]
+    return float(min(gaps.mean(), np.median(gaps)) * np.sqrt(len(points)))
+
+
+def is_unit(points: Floats) -> bool:
+    """Whether the points lie on the unit sphere."""
+    return bool(np.allclose(lengths(points), 1, RADIUS_SPREAD))
 
 
 def on_sphere(points: Floats) -> bool:
     """Whether the points lie on one sphere about the origin."""
     radius, errors = _radial_errors(points)
-    return bool(errors.max() <= _allowed_error(points, radius))
+    return radius > 0 and bool(errors.max() <= _allowed(points, radius, RADIUS_SPREAD))
 
 
-def unit_points(located: Located, table: Table, where: str, options: Options) -> PointSet:
+def centre_of(points: Floats) -> Floats | None:
+    """The centre c of a sphere away from the origin, from |x|² = 2 c · x + constant."""
+    if len(points) < 4 or not 0 < (scale := np.ptp(points, axis=0).max()) < np.inf:
+        return None
+    scaled = (points - (mean := points.mean(axis=0))) / scale
+    design = np.column_stack([2 * scaled, np.ones(len(points))])
+    centre: Floats = mean + scale * np.linalg.lstsq(design, (scaled**2).sum(axis=1))[0][:3]
+    radius, errors = _radial_errors(points - centre)
+    # Whole numbers are exact, or are no coordinates: either way, rounding does not excuse them.
+    allowed = _allowed(points, radius, CENTRE_FIT) if rounding(points) < 1 else CENTRE_FIT
+    # A few points fit some sphere whatever they are, but not one about their own mean.
+    limit = LOPSIDED if len(points) >= CENTRE_POINTS else allowed
+    fits = errors.max() <= allowed and imbalance(points - centre) < limit
+    # A small shift could hide one wrong point, but not while it fits all the others so closely.
+    shift = np.hypot.reduce(centre) / radius
+    fits = fits and shift > CENTRE_SHIFT * min(1, errors.max() / CENTRE_FIT)
+    return centre if fits and evenness(points - centre) > CLUMPED else None
+
+
+def unit_points(located: Located, options: Options) -> PointSet:
     """The checked points on the unit sphere, with notices of what was done to them."""
-    points, lines, notices = located.points, located.lines, [*table.notices, *located.notices]
-    _check_count(len(points), table.claims.sizes, options.fewest)
-    if options.directions:
-        lengths = np.hypot.reduce(points, axis=1)
-        points, lines = points[lengths > 0] / lengths[lengths > 0, None], ()
-        notices.append(f"only the directions of {len(points)} of {len(lengths)} vectors are taken")
-        _check_count(len(points), (), options.fewest)
+    points, table = located.points, located.table
+    notices = [*table.notices, *located.notices]
+    _check_count(len(points), table, options.fewest)
     for index in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
-        raise InputError(f"{place_of(index, lines)} is not finite: {points[index].tolist()}")
-    if not on_sphere(points) and (centre := _centre(points)) is not None:
+        raise Unsettled(f"{located.place(index)} is not finite: {points[index].tolist()}")
+    if not on_sphere(points) and (centre := centre_of(points)) is not None:
         points = points - centre
         shown = ", ".join(f"{value:.6g}" for value in centre.round(9) + 0)
         notices.append(f"the sphere's centre ({shown}) is moved to the origin")
-    radii = np.hypot.reduce(points, axis=1)
+    radii = lengths(points)
     for index in np.flatnonzero(radii == 0)[:1]:
-        raise InputError(f"{place_of(index, lines)} is the zero vector, which has no direction")
+        raise Unsettled(f"{located.place(index)} is the zero vector, which has no direction")
     radius, errors = _radial_errors(points)
-    if (
-        table.open_ended
-        and len(points) > 1
-        and errors[-1] > 10 * errors[:-1].max() + REPEATED_POINT
-    ):
-        raise InputError(f"line {table.lines[-1]} ends within a number: the file is cut off")
+    if table.cut and len(points) > 1 and errors[-1] > 10 * errors[:-1].max() + REPEATED_POINT:
+        raise InputError(f"{table.cut} ends within a number: the file is cut off")
     if not on_sphere(points):
-        worst = int(errors.argmax())
-        raise InputError(
-            f"the points are not on a sphere: {place_of(worst, lines)} is {radii[worst]:.6g} from "
-            f"the origin, and the median distance is {radius:.6g}"
-        )
-    if len(points) == 1:
+        if not options.directions:
+            raise _off_sphere(located, radii, int(errors.argmax()))
+        notices.append(f"lengths from {radii.min():.6g} to {radii.max():.6g} are set to 1")
+    elif len(points) == 1:
         pass  # a lone point is a direction, and shows no sphere
     elif abs(radius - 1) > RADIUS_SPREAD:
         notices.append(f"the sphere of radius {radius:.6g} is rescaled to radius 1")
@@ -94,16 +132,33 @@ def unit_points(located: Located, table: Table, where: str, options: Options) ->
         )
     # Points of unit length keep their last bit.
     points = points / np.where(np.abs(radii - 1) <= 4 * np.finfo(float).eps, 1, radii)[:, None]
-    _check_distinct(points, lines)
+    gaps, neighbours = _nearest(points)
+    for index in np.flatnonzero(gaps <= REPEATED_POINT)[:1]:
+        first, second = sorted({int(index), *neighbours[index].tolist()})[:2]
+        raise InputError(f"{located.place(second)} repeats {located.place(first)}")
+    if _fills_half(points):
+        notices.append(
+            "the points lie in one half of the sphere: if they are axes, as in diffusion MRI, "
+            "they were optimised with their antipodes, which is another energy"
+        )
     last_decimal = rounding(located.points) / radius
-    return PointSet(np.ascontiguousarray(points), where, last_decimal, table.claims, tuple(notices))
+    return PointSet(np.ascontiguousarray(points), "", last_decimal, table.claims, tuple(notices))
 
 
-def _check_count(count: int, stated: Sequence[int], fewest: int) -> None:
+def _nearest(points: Floats) -> tuple[Floats, np.ndarray]:
+    """Each point's distance to the next, and (N, 2) indices: its own and that of the next."""
+    from scipy.spatial import KDTree
+
+    gaps, neighbours = KDTree(points).query(points, k=2)
+    return gaps[:, 1], neighbours
+
+
+def _check_count(count: int, table: Table, fewest: int) -> None:
     if count > MAX_SIZE:
         raise too_many_points()
-    if stated and count not in stated:
-        raise InputError(
+    # A file may count the rows that are left out, or not.
+    if (stated := table.claims.sizes) and not {count, len(table.values)} & set(stated):
+        raise Unsettled(
             f"the file states N = {stated[0]}, but holds {count} points: "
             "it is cut off, or the count is wrong"
         )
@@ -111,36 +166,32 @@ def _check_count(count: int, stated: Sequence[int], fewest: int) -> None:
         raise InputError(f"a set needs at least {fewest} points, and this one has {count}")
 
 
+def _off_sphere(located: Located, radii: Floats, worst: int) -> Unsettled:
+    detail = (
+        f"{located.place(worst)} is {radii[worst]:.6g} from the origin, "
+        f"and the median distance is {np.median(radii):.6g}"
+    )
+    if len(radii) >= CENTRE_POINTS:
+        return Unsettled(f"the points are not on a sphere: {detail}")
+    few = f"{len(radii)} points do not fix the centre of a sphere"
+    return Unsettled(f"{few}, and about the origin they are not on a sphere: {detail}")
+
+
 def _radial_errors(points: Floats) -> tuple[float, Floats]:
-    radii = np.hypot.reduce(points, axis=1)
+    radii = lengths(points)
     radius = np.median(radii)
     return float(radius), np.abs(radii / radius - 1)
 
 
-def _allowed_error(points: Floats, radius: float) -> float:
-    return (
-        max(RADIUS_SPREAD, min(COARSEST_RADIUS, rounding(points) / radius)) if radius > 0 else 0.0
-    )
+def _allowed(points: Floats, radius: float, least: float) -> float:
+    """The share by which radii may differ, given the decimals of the coordinates."""
+    return max(least, min(COARSEST_RADIUS, rounding(points) / radius)) if radius > 0 else 0.0
 
 
-def _centre(points: Floats) -> Floats | None:
-    """The centre c of a sphere away from the origin, from |x|² = 2 c · x + constant."""
-    mean = points.mean(axis=0)
-    scale = np.abs(points - mean).max()
-    if len(points) < CENTRE_POINTS or not 0 < scale < np.inf:
-        return None
-    scaled = (points - mean) / scale
-    design = np.column_stack([2 * scaled, np.ones(len(points))])
-    centre: Floats = mean + scale * np.linalg.lstsq(design, (scaled**2).sum(axis=1))[0][:3]
-    radius, errors = _radial_errors(points - centre)
-    fits = errors.max() <= CENTRE_FIT and is_spread((points - centre) / radius)
-    return centre if fits and np.hypot.reduce(centre) > CENTRE_SHIFT * radius else None
+def _fills_half(points: Floats) -> bool:
+    if len(points) < _HALF_SPHERE_POINTS or not BALANCED < imbalance(points) < LOPSIDED:
+        return False
+    from scipy.optimize import nnls
 
-
-def _check_distinct(points: Floats, lines: Sequence[int]) -> None:
-    from scipy.spatial import KDTree
-
-    gaps, neighbours = KDTree(points).query(points, k=2)
-    for index in np.flatnonzero(gaps[:, 1] <= REPEATED_POINT)[:1]:
-        first, second = sorted({int(index), *neighbours[index].tolist()})[:2]
-        raise InputError(f"{place_of(second, lines)} repeats {place_of(first, lines)}")
+    # The origin is inside if the points, with weights that are all positive, sum to nothing.
+    return bool(nnls(points.T, -points.mean(axis=0))[1] > BALANCED**2)

@@ -9,12 +9,14 @@ import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
+from typing import IO
 
 from catalog.errors import InputError
 from catalog.formats.readers.records import MAX_BYTES, too_large
 
 CHUNK = 2**20
-_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+DAMAGE = (EOFError, OSError, lzma.LZMAError, zlib.error)
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda file: gzip.GzipFile(fileobj=file),
     rb"BZh[1-9]1AY": bz2.BZ2File,
     rb"\xfd7zXZ": lzma.LZMAFile,
@@ -38,31 +40,43 @@ def read_bytes(path: Path) -> bytes:
             data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from error
-    if len(data) > MAX_BYTES:
-        raise too_large()
-    for magic, opener in _COMPRESSIONS.items():
-        if re.match(magic, data):
-            try:
-                # Measure first and keep nothing, so that a refusal takes no memory.
-                stream = opener(io.BytesIO(data))
-                while stream.read(CHUNK):
-                    if stream.tell() > MAX_BYTES:
-                        raise too_large()
-                return opener(io.BytesIO(data)).read()
-            except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-                raise InputError(f"the compressed file is cut off or damaged: {error}") from error
-    return data
+    check_size(data, MAX_BYTES)
+    if (stream := uncompressed(file := io.BytesIO(data))) is file:
+        return data
+    try:
+        # Measure first and keep nothing, so that a refusal takes no memory.
+        while stream.read(CHUNK):
+            if stream.tell() > MAX_BYTES:
+                raise too_large()
+        return uncompressed(io.BytesIO(data)).read()
+    except DAMAGE as error:
+        raise InputError(f"the compressed file is cut off or damaged: {error}") from error
 
 
-def decode(data: bytes, encoding: str | None) -> str:
-    """The text of a file, with plain line breaks, spaces and minus signs.
+def uncompressed(file: IO[bytes]) -> IO[bytes] | io.BufferedIOBase:
+    """The content of a file that is open at its start."""
+    start = file.read(10)
+    file.seek(0)
+    return next(
+        (undo(file) for magic, undo in _COMPRESSIONS.items() if re.match(magic, start)), file
+    )
+
+
+def check_size(data: bytes, limit: int) -> None:
+    """Refuse more bytes than the limit."""
+    if len(data) > limit:
+        raise too_large(limit)
+
+
+def decode(data: bytes, encoding: str | None, whole: bool = True) -> str:
+    """The text of a file, or of its start, with plain line breaks, spaces and minus signs.
 
     Text that is not Unicode is read as Windows-1252. Digits and separators are the same in all
     common code pages, and any other sign within a number is an error, so no value depends on this.
     """
     encoding = encoding or _wide_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding or "utf-8", "strict" if whole else "ignore")
     except (LookupError, UnicodeError) as error:
         if encoding:
             raise InputError(f"the file is cut off, or is not {encoding} text: {error}") from error
@@ -75,8 +89,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     if found := _CONTROL.search(text, 0, CHUNK):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(
-            f"line {line} holds binary data: the file is damaged, or in no format that is read "
-            "(text, JSON, .npy, .npz, .mat, Parquet or a catalog; pickles never are)"
+            f"line {line} holds binary data: the file is cut off, damaged, or in no format that "
+            "is read (pickles never are)"
         )
     return text
 

@@ -1,79 +1,118 @@
-"""JSON, Parquet and catalogs: the formats whose records are entries."""
+"""Our exports and catalogs, whose records are entries; and other Parquet files."""
 
+import csv
+import itertools
 import json
+import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from catalog.arguments import MAX_SIZE
 from catalog.errors import InputError
-from catalog.formats.readers.arrays import array_tables, entry_table, variable_tables
-from catalog.formats.readers.content import decode
+from catalog.formats.readers.arrays import array_tables, entry_table
+from catalog.formats.readers.cells import MAX_LINE
+from catalog.formats.readers.content import DAMAGE, uncompressed
 from catalog.formats.readers.headers import system_of
 from catalog.formats.readers.records import (
     CLAIMED,
     MAX_BYTES,
+    MAX_EXPORT_BYTES,
     MAX_NUMBERS,
     MAX_POINTS,
     MAX_SETS,
+    Claims,
     Options,
     Table,
     too_large,
     too_many_points,
 )
-from catalog.formats.readers.text import read_text
+from catalog.formats.readers.text import labelled_values
 from catalog.storage.connection import Connection, in_memory
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
 
 
-def read_json(data: bytes, options: Options) -> Iterator[Table]:
-    """Entries as we print and export them, lists of points, or an object of such lists."""
-    text = decode(data, options.encoding).strip()
-    # Parsed, a bracket or a number takes many times the room of its text.
-    if text.count("[") + 2 * text.count("{") > MAX_POINTS or text.count(",") > 4 * MAX_POINTS:
-        raise too_large(f"{MAX_POINTS:,} points")
+class NotAnExport(Exception):
+    """A file is not laid out as we write it."""
+
+
+def read_text_export(path: Path, options: Options) -> Iterator[Table]:
+    """The entries of a CSV, XYZ or JSON export as we write it, with one in memory at a time."""
+    if replace(options, frame=None, fewest=0) != Options(fewest=0) or not path.is_file():
+        raise NotAnExport
     try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        # NumPy and Mathematica print arrays with brackets too.
-        if '"' not in text and text.count("[") == text.count("]") and text[-1] in "]}":
-            return read_text(data, options)
-        raise InputError(
-            f"the JSON is cut off or damaged at line {error.lineno}: {error.msg}"
-        ) from error
-    return _json_tables(document, options)
+        with path.open("rb") as file:
+            lines = _lines(uncompressed(file).readline)
+            start = list(itertools.islice(lines, 2))
+            read = next((r for sign, r in _EXPORTS.items() if re.match(sign, "".join(start))), None)
+            if read is None:
+                raise NotAnExport
+            yield from read(itertools.chain(start, lines))
+    except (*DAMAGE, ValueError, LookupError, TypeError, RecursionError, csv.Error) as error:
+        if isinstance(error, InputError):
+            raise
+        raise NotAnExport from error
 
 
-def _json_tables(document: Any, options: Options) -> Iterator[Table]:
-    if isinstance(document, dict) and options.variable is None:
-        if "coordinates" in document:
-            document = [document]
-        elif document.keys() & set(ENTRY_TABLES):
-            document = [entry for table in ENTRY_TABLES for entry in document.get(table, [])]
-    if isinstance(document, dict):
-        arrays = {name: _json_array(value) for name, value in document.items()}
-        yield from variable_tables(arrays, options)
-    elif document and all(isinstance(record, dict) for record in document):
-        if "coordinates" in document[0]:
-            yield from (entry_table(record.get("coordinates"), record) for record in document)
-        else:
-            yield from array_tables(_json_array(document))
-    elif document:
-        yield from array_tables(document)
+def _lines(readline: Callable[[int], bytes]) -> Iterator[str]:
+    size = 0
+    while line := readline(MAX_LINE):
+        if (size := size + len(line)) > MAX_EXPORT_BYTES:
+            raise too_large(MAX_EXPORT_BYTES)
+        if not line.endswith(b"\n"):
+            raise NotAnExport
+        yield line.decode()
 
 
-def _json_array(value: Any) -> Any:
-    if isinstance(value, list) and value and all(isinstance(point, dict) for point in value):
-        names = [name for name in value[0] if name]
-        rows = [tuple(point.get(name) for name in names) for point in value]
-        return np.array(rows, dtype=[(name, object) for name in names])
-    try:
-        return np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        return value
+def _csv_entries(lines: Iterator[str]) -> Iterator[Table]:
+    rows, line = csv.reader(lines), 2
+    names = next(rows)
+    for _, group in itertools.groupby(rows, lambda row: row[:3]):
+        entry = list(itertools.islice(group, MAX_SIZE + 1))
+        record = dict(zip(names, entry[0], strict=True))
+        yield _text_entry([row[6:9] for row in entry], int(record["N"]), record, line)
+        line += len(entry)
+
+
+def _xyz_entries(lines: Iterator[str]) -> Iterator[Table]:
+    line = 3
+    for count in map(int, lines):
+        record = labelled_values(next(lines, ""))
+        if record["properties"] != "species:S:1:pos:R:3":
+            raise NotAnExport
+        rows = [row.split()[1:] for row in itertools.islice(lines, min(count, MAX_SIZE))]
+        yield _text_entry(rows, count, record, line)
+        line += count + 2
+
+
+def _text_entry(rows: list[list[str]], count: int, record: dict[str, str], line: int) -> Table:
+    if (values := np.array(rows, float)).shape != (count, 3) or not np.isfinite(values).all():
+        raise NotAnExport
+    label, lines = f"lines {line}-{line + count - 1}", range(line, line + count)
+    return Table(values, label, names="xyz", lines=lines, claims=Claims.of(record))
+
+
+def _json_entries(lines: Iterator[str]) -> Iterator[Table]:
+    around = next(lines)
+    for line in lines:
+        if line.startswith("{"):
+            record = json.loads(line.rstrip(",\n"))
+            yield entry_table(record["coordinates"], record)
+        elif len(around := around + line) > 1000:
+            raise NotAnExport
+    if any(json.loads(around)[table] for table in ENTRY_TABLES):
+        raise NotAnExport
+
+
+_EXPORTS = {
+    "id,potential,N,rank,energy,point,x,y,z,version": _csv_entries,
+    r"[0-9]+\nProperties=species:S:1:pos:R:3 potential=": _xyz_entries,
+    r'\{"format": "sphere-minima".*,\n"minima": \[\n': _json_entries,
+}
 
 
 def read_parquet(data: bytes, options: Options) -> Iterator[Table]:

@@ -1,5 +1,6 @@
 """What the names of columns mean."""
 
+import functools
 import re
 from collections.abc import Sequence
 
@@ -12,7 +13,7 @@ _ROLES = {
         "radius": "r radius",
         "azimuth": "azimuth azimuthal az azi azim lon long lng longitude",
         "polar": "polar colatitude colat inclination incl zenith",
-        "latitude": "lat latitude elevation elev el",
+        "latitude": "lat latitude elevation elev ele el",
         # Physics and mathematics use these two the opposite way round.
         "theta": "theta θ ϑ",
         "phi": "phi φ ϕ",
@@ -24,6 +25,13 @@ UNITS = {
     "radians": re.compile(r"(?<![a-z])(rad|rads|radians?)(?![a-z])", re.I),
 }
 _FILLERS = re.compile(r"deg(ree)?s?|rad(ian)?s?|angle|coord(inate)?s?|pos(ition)?|in|[cmnk]?m|º")
+# Names of columns that say whether a row is a point: "out" if true, "in" if true, or a b-value.
+_MARKS = {
+    "out": re.compile(r"(is)?(imaginary|virtual|dummy|ghost|phantom|disabled|excluded?|b0)"),
+    "in": re.compile(r"(is)?(enabled|active|valid|included?)"),
+    "b": re.compile(r"b(val(ue)?s?)?(smm2?)?"),
+}
+TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 # In order of preference.
 _SYSTEMS = (
     ("x", "y", "z"),
@@ -34,11 +42,18 @@ _SYSTEMS = (
 )
 
 
+@functools.lru_cache(maxsize=1024)
 def role_of(name: str) -> str | None:
     """The coordinate that a column's name stands for: "Lat (deg)" gives "latitude"."""
     bare = re.sub(r"(?<=\w)\s*[(\[].*", "", name[:100].lower().replace("co-lat", "colat"))
     words = [word for word in re.findall(r"[^\W_]+", bare) if not _FILLERS.fullmatch(word)]
     return _ROLES.get(words[0]) if len(words) == 1 else None
+
+
+def mark_of(name: str) -> str | None:
+    """What a column says of whether its rows are points: "IsImaginary" gives "out"."""
+    bare = re.sub("[^a-z0-9]", "", name[:100].lower())
+    return next((mark for mark, pattern in _MARKS.items() if pattern.fullmatch(bare)), None)
 
 
 def system_of(names: Sequence[str]) -> tuple[str, ...]:

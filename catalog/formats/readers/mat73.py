@@ -7,19 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from catalog.errors import InputError
 from catalog.formats.readers.mat5 import MAX_ARRAYS
-from catalog.formats.readers.records import MAX_BYTES, too_large
+from catalog.formats.readers.records import MAX_BYTES, library, too_large
 
 
 def load_variables(data: bytes) -> dict[str, Any]:
     """Arrays by name. A cell array has dtype object, and a structure is a dict."""
-    try:
-        import h5py
-    except ImportError as error:
-        raise InputError(
-            "a MATLAB v7.3 file needs h5py: install sphere-minima[hdf5], or save it with -v7"
-        ) from error
+    h5py = library("h5py", "MATLAB v7.3", "hdf5")
     with h5py.File(io.BytesIO(data), "r") as file:
         variables: dict[str, Any] = _Walk(h5py, file).value(file)
         return variables

@@ -4,12 +4,17 @@ import io
 import math
 import zipfile
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats.readers.arrays import array_tables, entry_table, variable_tables
 from catalog.formats.readers.records import CLAIMED, MAX_BYTES, Options, Table, too_large
+
+
+class _Pickled(InputError):
+    """An array of Python objects."""
 
 
 def read_npy(data: bytes, options: Options) -> Iterator[Table]:
@@ -22,24 +27,27 @@ def read_npz(data: bytes, options: Options) -> Iterator[Table]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
         if not members:
-            raise InputError(
-                "this zip archive holds no NumPy arrays: unpack it, or save a spreadsheet as CSV"
-            )
+            raise InputError("this zip archive holds no NumPy arrays and no workbook: unpack it")
         if sum(member.file_size for member in members) > MAX_BYTES:
             raise too_large()
-        arrays = {}
+        arrays, pickled = {}, []
         for member in members:
             name = member.filename.removesuffix(".npy")
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError(f"the array {name!r} is not compressed as NumPy does it")
-            if options.variable in (None, name):
-                with archive.open(member) as file:
-                    arrays[name] = _array(file.read(member.file_size))
-            else:
-                arrays[name] = np.empty(0)
+            arrays[name] = np.empty(0)
+            try:
+                if options.variable in (None, name):
+                    with archive.open(member) as file:
+                        arrays[name] = _array(file.read(member.file_size))
+            except _Pickled:
+                if options.variable or len(members) == 1:
+                    raise
+                pickled.append(name)
     if options.variable is None and arrays.keys() >= {"id", "potential", "N", "coordinates"}:
         return _entries(arrays)
-    return variable_tables(arrays, options)
+    notices = (f"pickled arrays are never loaded: {', '.join(pickled[:20])}",) * bool(pickled)
+    return (replace(table, notices=notices) for table in variable_tables(arrays, options))
 
 
 def _entries(arrays: Mapping[str, np.ndarray]) -> Iterator[Table]:
@@ -60,9 +68,8 @@ def _array(data: bytes) -> np.ndarray:
     )
     shape, fortran, dtype = read_header(file)
     if dtype.hasobject:
-        raise InputError(
-            "an array holds pickled Python objects, which are never loaded: save plain numbers, "
-            "or pick another array with the option variable"
+        raise _Pickled(
+            "an array holds pickled Python objects, which are never loaded: save plain numbers"
         )
     count = math.prod(shape)
     if count * dtype.itemsize > MAX_BYTES:

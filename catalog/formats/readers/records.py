@@ -1,7 +1,8 @@
 """What the readers are told, what they hand on, and how much they take."""
 
 import codecs
-from collections.abc import Mapping, Sequence
+import importlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -9,14 +10,21 @@ from catalog.arguments import MAX_SIZE, MIN_SIZE, parse_integer
 from catalog.arrays import Floats
 from catalog.errors import InputError
 
-# The limits of one file, after decompression. They leave room for an export of all shipped minima.
+# The limits of one file, after decompression, for the readers that hold all of it at once.
 MAX_BYTES = 384 * 2**20
-MAX_POINTS = 4_000_000
+MAX_LINES = 4_000_000
+# Other programs' libraries take many times the room of a file.
+MAX_FOREIGN_BYTES = 32 * 2**20
+# These leave room for an export of the whole shipped catalog, which is read an entry at a time.
+MAX_EXPORT_BYTES = 2**30
+MAX_POINTS = 8_000_000
 MAX_SETS = 100_000
 # The numbers of one set: MAX_SIZE rows with room for other columns.
 MAX_NUMBERS = 64 * MAX_SIZE
 # The fields of an entry that come along with its coordinates.
 CLAIMED = ("id", "potential", "N", "energy")
+
+Proposal = Mapping[str, Any]  # options that may settle a refusal
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class Options:
     """What a user says where a file cannot. None leaves the choice to the file."""
 
     frame: int | None = None  # one of several sets, from 1
-    variable: str | None = None  # an array of a .mat, .npz or JSON file
+    variable: str | None = None  # an array of a .mat, .npz, JSON, YAML or XML file, or a sheet
     columns: tuple[str, ...] | None = None  # a name for each column, or the places of x, y and z
     angles: str | None = None  # "degrees" or "radians"
     encoding: str | None = None
@@ -98,7 +106,13 @@ class Table:
     title: str = ""  # the text above the numbers
     lines: Sequence[int] = ()  # of a text file: the line of each row
     texts: Mapping[tuple[int, int], str] = field(default_factory=dict)  # some cells with text
-    open_ended: bool = False  # the last number looks short, and no line break follows it
+    cut: str = ""  # the last line, if its last number looks short and no line break follows
+    widths: Sequence[int] = ()  # of a text file: the cells in each row
+    fault: str = ""  # why the table cannot be read by columns
+    beside: Mapping[str, Floats] = field(default_factory=dict)  # other vectors, such as flags
+    file: str = ""  # the file's name
+    decimal: str = ""  # of a text file: its decimal mark
+    from_rows: bool = False  # transposed: the file has a column for each point
     claims: Claims = Claims()
     notices: tuple[str, ...] = ()
 
@@ -114,14 +128,52 @@ class PointSet:
     notices: tuple[str, ...]
 
 
+class Unsettled(InputError):
+    """A refusal that an option may settle. `advice` tries its proposals, or else finds some."""
+
+    def __init__(self, message: str, proposals: Sequence[Proposal] = ()) -> None:
+        super().__init__(message)
+        self.proposals = proposals
+
+
+class MissingLibrary(InputError):
+    """A format is recognised, and its reader is not installed."""
+
+
 def too_many_points() -> InputError:
     """The error for a set past the limit."""
     return InputError(f"a set has more than the limit of {MAX_SIZE:,} points")
 
 
-def too_large(limit: str = f"{MAX_BYTES // 2**20} MiB, counted uncompressed") -> InputError:
-    """The error for a file past a limit."""
+def too_large(limit: str | int = MAX_BYTES) -> InputError:
+    """The error for a file past a limit: a number of bytes, or of something else in words."""
+    if isinstance(limit, int):
+        limit = f"{limit / 2**20:.4g} MiB, counted uncompressed"
     return InputError(f"the file is larger than the limit of {limit}")
+
+
+def cut_off(sign: str) -> InputError:
+    """The error for a file that ends early."""
+    return InputError(f"the file is cut off: {sign}")
+
+
+def no_variable(options: Options, names: Iterable[str]) -> InputError:
+    """The error for a variable that the file lacks, or for a file with none that holds points."""
+    listed = ", ".join(list(names)[:20]) or "none"
+    if options.variable is None:
+        return InputError(f"no variable holds points; the file has: {listed}")
+    return InputError(f"there is no variable {options.variable!r}; the file has: {listed}")
+
+
+def library(module: str, form: str, extra: str = "formats") -> Any:
+    """The module that reads a format, which an extra installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingLibrary(
+            f"this is a file in the {form} format, which needs {module.partition('.')[0]}: "
+            f"pip install 'sphere-minima[{extra}]'"
+        ) from error
 
 
 def quoted(text: str) -> str:

@@ -12,9 +12,19 @@ import numpy as np
 
 from catalog.arguments import MAX_SIZE
 from catalog.errors import InputError
-from catalog.formats.readers.cells import Line, number, split, split_lines, stands_for_number
+from catalog.formats.readers.arrays import array_tables
+from catalog.formats.readers.cells import (
+    FACTOR,
+    Line,
+    number,
+    split,
+    split_lines,
+    stands_for_number,
+)
 from catalog.formats.readers.content import decode
-from catalog.formats.readers.headers import header_cells, role_of, system_of
+from catalog.formats.readers.headers import TRUTH, header_cells, mark_of, role_of, system_of
+from catalog.formats.readers.preamble import MAX_PREAMBLE, opens_sets, split_preamble
+from catalog.formats.readers.printed import nested_arrays, plain_rows
 from catalog.formats.readers.records import (
     MAX_NUMBERS,
     Claims,
@@ -28,8 +38,11 @@ from catalog.formats.readers.records import (
 _MAX_TITLES = 100_000
 _PAIR = re.compile(r'\b(\w{1,40}) ?= ?(?:"((?:[^"\\]|\\.)*)"|([^\s,;]+))')
 _STATED_SIZE = re.compile(
-    r"(?<![\w.])(?:N ?[=:] ?([0-9]{1,9})(?![\w.])|([0-9]{1,9}) (?i:points)\b)"
+    r"(?<![\w.])(?:N ?[=:] ?([0-9]{1,9})(?![\w.])|([0-9]{1,9}) (?i:points)\b"
+    r"|element vertex ([0-9]{1,9}))"
 )
+_KEYWORD = re.compile("[A-Z]{4,}( [0-9]+)+")
+_OFF = re.compile("(ST)?C?N?OFF", re.I)
 _SET_COLUMNS = ("frame", "set", "configuration", "config")
 
 
@@ -40,7 +53,6 @@ class _Block:
     head: list[Line] = field(default_factory=list)
     rows: list[Line] = field(default_factory=list)
     tail: list[Line] = field(default_factory=list)  # text after the rows
-    count: Line | None = None
     names: list[str] = field(default_factory=list)
     cells: int = 0
     characters: int = 0
@@ -55,6 +67,10 @@ class _Block:
         self.names = _names(line) or self.names
 
     def add_row(self, line: Line) -> None:
+        if self.tail and len(self.rows) <= MAX_PREAMBLE and not self.has_width(len(line.cells)):
+            for title in self.tail:  # the rows so far were counts and such among the titles
+                self.add_title(title)
+            self.tail = []
         if self.tail:
             stray = self.tail[0]
             raise InputError(f"line {stray.number} is not a row of numbers: {quoted(stray.text)}")
@@ -62,6 +78,12 @@ class _Block:
         self.cells += len(line.cells)
         if self.cells > MAX_NUMBERS or len(self.rows) > 3 * MAX_SIZE + 1:
             raise too_many_points()
+
+    def has_width(self, width: int) -> bool:
+        """Whether a row has so many cells, unless it is a keyword's, such as SIZE 4 4 4."""
+        return any(
+            len(row.cells) == width and not _KEYWORD.fullmatch(row.text) for row in self.rows
+        )
 
     def takes(self, line: Line) -> bool:
         """Whether a line is a row: by its look, or by what it has under the header's names."""
@@ -92,64 +114,89 @@ class _Block:
 
 def read_text(data: bytes, options: Options) -> Iterator[Table]:
     """The sets of a text file. Comments and empty lines do not separate sets; counts do."""
-    text = decode(data, options.encoding)
+    text = plain_rows(decode(data, options.encoding))
+    if options.decimal != "," and (arrays := nested_arrays(text)):
+        yield from (table for array in arrays for table in array_tables(array))
+        return
     lines = split_lines(text, options)
     start = list(itertools.islice(lines, 50))
     lines = itertools.chain(start, lines)
-    if next((line.cells[0].upper() for line in start if line.cells), "") == "OFF":
+    if _OFF.fullmatch(next((line.cells[0] for line in start if line.cells), "")):
         yield _table(_off_block(lines), None)
         return
     open_line = None if re.search(r"\s", text[-1:]) else text.count("\n") + 1
-    for block in _blocks(lines, _has_counts(start)):
+    for block in _blocks(lines, [line for line in start if line.is_row]):
         yield _table(block, open_line)
 
 
-def _has_counts(start: list[Line]) -> bool:
-    """Whether a count stands above wider rows, as in XYZ, and is not the first of a column."""
-    rows = [line for line in start if line.is_row]
-    return bool(rows) and rows[0].count is not None and any(len(r.cells) > 1 for r in rows[1:4])
+def labelled_values(title: str) -> dict[str, str]:
+    """The pairs key=value in a title, with the keys in lower case."""
+    return {key.lower(): _unquoted(long) or short for key, long, short in _PAIR.findall(title)}
 
 
-def _blocks(lines: Iterable[Line], counted: bool) -> Iterator[_Block]:
-    block = _Block()
-    for line in lines:
-        if counted and line.count is not None and (block.rows or not block.count):
-            if block.rows:
-                yield block
-                block = _Block()
-            block.count = line
-        elif block.rows and line.text.startswith("# name: "):  # the next variable of Octave
+def _unquoted(text: str) -> str:
+    """ASE marks as JSON a text that it would otherwise take for a number or a truth value."""
+    if not text.startswith("_JSON "):
+        return text
+    with suppress(ValueError):
+        return str(json.loads(re.sub(r"\\(.)", r"\1", text.removeprefix("_JSON "))))
+    return text
+
+
+def _blocks(lines: Iterable[Line], first_rows: list[Line]) -> Iterator[_Block]:
+    block, opens = _Block(), opens_sets(first_rows)
+    for line, following in itertools.pairwise(itertools.chain(lines, [None])):
+        assert line is not None
+        # A lone number at the very end is the rest of a list, unless it counts a missing set.
+        last = following is None and line.count is None
+        if block.rows and line.text.startswith("# name: "):  # the next variable of Octave
             yield block
             block = _Block(head=[line])
-        elif block.takes(line) and not (counted and line.count is not None and not block.rows):
-            if block.rows and block.fits(line) and block.key(line) != block.key(block.rows[0]):
+        elif block.takes(line):
+            if (
+                block.rows
+                and opens(line)
+                and not last
+                and len(block.rows[-1].cells) > len(line.cells)
+            ):
+                yield block
+                block = _Block()
+            elif (
+                block.names
+                and block.rows
+                and block.fits(line)
+                and block.fits(block.rows[-1])
+                and block.key(line) != block.key(block.rows[-1])
+            ):
                 yield block
                 block = _Block(head=block.head, names=block.names)
             block.add_row(line)
-        elif not block.rows:
+        elif not block.rows or (len(block.rows) <= MAX_PREAMBLE and all(map(opens, block.rows))):
             block.add_title(line)
-        elif line.cells and not block.tail:
+        elif line.cells and len(block.tail) < MAX_PREAMBLE:
             block.tail.append(line)
-    if block.rows or block.count:
+    if block.rows:
         yield block
 
 
 def _off_block(lines: Iterator[Line]) -> _Block:
-    """The vertices of an OFF file. The faces are only counted."""
+    """The count and the vertices of an OFF file. The faces are only counted."""
     block, counts, faces = _Block(), list[str](), 0
     for line in lines:
         if not line.cells:
             block.add_title(line)
         elif not counts:
-            counts = line.cells[1:] if line.cells[0].upper() == "OFF" else line.cells
+            counts = line.cells[1:] if _OFF.fullmatch(line.cells[0]) else line.cells
             if counts and not (len(counts) > 1 and re.fullmatch("[0-9]{2,18}", "".join(counts))):
                 raise InputError(f"line {line.number} should count the vertices and faces")
-            block.count = replace(line, cells=counts[:1])
-        elif len(block.rows) < int(counts[0] or 0):
-            block.add_row(line)
+            block.rows = [replace(line, cells=counts[:1])] if counts else []
+        elif len(block.rows) <= int(counts[0] or 0):
+            block.add_row(replace(line, cells=line.cells[:3]))  # normals or colours may follow
         else:
             faces += 1
-    if counts and len(block.rows) == int(counts[0] or 0) and faces != int(counts[1] or 0):
+    if not counts:
+        raise InputError("there are no points in the file")
+    if len(block.rows) > int(counts[0] or 0) and faces != int(counts[1] or 0):
         raise InputError(
             f"the header states {counts[0]} vertices and {counts[1]} faces, but {faces} lines "
             "follow the vertices: the file is cut off, or a count is wrong"
@@ -159,9 +206,9 @@ def _off_block(lines: Iterator[Line]) -> _Block:
 
 def _names(line: Line) -> list[str]:
     """The names of the columns, if this line is a header. It may be a comment."""
-    if found := re.search(r"\bproperties=\"?([\w:]+)", line.text, re.I):  # extended XYZ
+    if found := re.search(r"\bproperties=\"?([\w:.-]+)", line.text, re.I):  # extended XYZ
         names: list[str] = []
-        for name, width in re.findall(r"(\w+):\w:([0-9]{1,2})", found[1]):
+        for name, width in re.findall(r"([^:]+):\w:([0-9]{1,2})", found[1]):
             names += list("xyz") if name.lower() == "pos" else [f"{name} column"] * int(width)
         return names
     if len(line.cells) > 1 and system_of(line.cells) and re.search(r"[,;|\t]", line.text):
@@ -175,74 +222,62 @@ def _names(line: Line) -> list[str]:
 
 
 def _table(block: _Block, open_line: int | None) -> Table:
-    rows, count = _without_preamble(block)
-    if count is not None and count.count != len(rows):
-        raise InputError(
-            f"line {count.number} states {count.count} points, but {len(rows)} follow"
-            + (
-                ": the file is cut off, or the count is wrong"
-                if len(rows) < (count.count or 0)
-                else ""
-            )
-        )
-    if not rows:
-        raise InputError("there are no points in the file")
-    width = len(block.names) if all(map(block.fits, rows)) else _width(rows)
+    preamble = split_preamble(block.rows, block.head)
+    rows = preamble.rows
+    named = all(map(block.fits, rows))
+    width = len(block.names) if named else max(len(row.cells) for row in rows)
+    if width * len(rows) > MAX_NUMBERS:
+        raise too_many_points()
+    fault = "" if named else _ragged(rows)
     cells = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     values = np.array([[number(cell) for cell in row] for row in cells])
-    _check_marks(rows, cells, values)
+    mark = _decimal_mark(rows, cells, values)
     unread = ~np.isfinite(values)
-    title = "\n".join(line.text for line in block.head)
+    title = "\n".join(line.text for line in [*block.head, *preamble.lines])
     if any("°" in row.text for row in rows):
         title += "\n°"
+    if factor := FACTOR.search(title):
+        values *= float(factor[1])
+    flags = {
+        name: np.array([TRUTH.get(row[c].lower(), number(row[c])) for row in cells])
+        for c, name in enumerate(block.names)
+        if named and mark_of(name)
+    }
+    claims = _claims(block, rows[0], title, stated=not preamble.size)
+    first = {c: int(r) for c, r in enumerate(unread.argmax(axis=0)) if unread[r, c]}
     return Table(
         values,
         label=f"lines {rows[0].number}-{rows[-1].number}",
         names=block.names,
         title=title,
         lines=[row.number for row in rows],
-        texts={(int(r), c): cells[r][c] for c, r in enumerate(unread.argmax(0)) if unread[r, c]},
-        open_ended=rows[-1].number == open_line and _ends_short(cells),
-        claims=_claims(block, title, stated=count is None),
-        notices=tuple(_notices(block, rows)),
+        texts={(r, c): cells[r][c] for c, r in first.items()},
+        cut=f"line {open_line}" * (rows[-1].number == open_line and _ends_short(rows)),
+        widths=[len(row.cells) for row in rows],
+        fault=fault,
+        beside=flags,
+        decimal=mark,
+        claims=replace(claims, sizes=(preamble.size,)) if preamble.size not in (0, 3) else claims,
+        notices=(*preamble.notices, *_notices(block, rows, counted=bool(preamble.size))),
     )
 
 
-def _without_preamble(block: _Block) -> tuple[list[Line], Line | None]:
-    """The rows, less a first one of another form that is a comment or a count; and the count."""
-    rows, count = block.rows, block.count
-    if len(rows) > 2 and _form(rows[0]) != _form(rows[1]):
-        first = rows[0]
-        if count and first.number == count.number + 1 and len(rows) - 1 == count.count:
-            block.head.append(first)
-            return rows[1:], count
-        stated = str(len(rows) - 1)
-        if not count and len(first.cells) < len(rows[1].cells) and stated in first.cells:
-            return rows[1:], None
-    if len(rows) > 1 and len(rows[1].cells) == 1 and rows[0].count == (len(rows) - 1) / 3:
-        return rows[1:], None
-    return rows, count
-
-
-def _form(line: Line) -> list[bool]:
-    return [stands_for_number(cell) for cell in line.cells]
-
-
-def _width(rows: list[Line]) -> int:
+def _ragged(rows: list[Line]) -> str:
+    """The first row that has too few or too many cells, as a message names it; or nothing."""
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     room = min(row.width for row in rows)
     for row in rows:
         if row.width < usual or len(row.cells) > room >= usual:
             cut = ": the file is cut off" if row is rows[-1] and row.width < usual else ""
-            raise InputError(
+            return (
                 f"line {row.number} has {len(row.cells)} values where other lines have {usual}"
                 f"{cut} ({quoted(row.text)})"
             )
-    return max(len(row.cells) for row in rows)
+    return ""
 
 
-def _check_marks(rows: list[Line], cells: list[list[str]], values: np.ndarray) -> None:
-    """Refuse what would change the numbers' meaning: two decimal marks, or signs as letters."""
+def _decimal_mark(rows: list[Line], cells: list[list[str]], values: np.ndarray) -> str:
+    """The one decimal mark. Two would leave the numbers in doubt, as letters for signs do."""
     marks: dict[str, tuple[int, str]] = {}
     for r, c in zip(*np.nonzero(np.isfinite(values)), strict=True):
         for mark in ".,":
@@ -259,45 +294,39 @@ def _check_marks(rows: list[Line], cells: list[list[str]], values: np.ndarray) -
         element = np.isfinite(values[:, c + 1 : c + 4]).all(axis=0).sum() == 3
         if letters <= set("NSEW") and letters & set("SW") and not element:
             raise InputError("write south and west as negative numbers, not as the letters S and W")
+    return next(iter(marks), ".")
 
 
-def _ends_short(cells: list[list[str]]) -> bool:
+def _ends_short(rows: list[Line]) -> bool:
     """Whether the very last cell is shorter than most of those above it."""
-    lengths = [len(row[-1].lstrip("+-")) for row in cells]
+    lengths = [len(row.cells[-1].lstrip("+-")) for row in rows]
     return bool(lengths[-1] < np.median(lengths))
 
 
-def _claims(block: _Block, title: str, stated: bool) -> Claims:
-    record = {key.lower(): _unquoted(long) or short for key, long, short in _PAIR.findall(title)}
+def _claims(block: _Block, row: Line, title: str, stated: bool) -> Claims:
+    record = labelled_values(title)
     record.pop("n", None)  # a lower-case n is often a degree
-    if len(block.key(block.rows[-1])) > len(_SET_COLUMNS):
-        record |= block.record(block.rows[0])
+    if len(block.key(row)) > len(_SET_COLUMNS):
+        record |= block.record(row)
         if "point" not in record:
             record.pop("id", None)
     # An energy or an id means nothing without its potential.
     claims = Claims.of(record if "potential" in record else {})
     if stated and not claims.sizes:
-        return replace(claims, sizes=tuple(int(a or b) for a, b in _STATED_SIZE.findall(title)))
+        return replace(
+            claims, sizes=tuple(int("".join(each)) for each in _STATED_SIZE.findall(title))
+        )
     return claims
 
 
-def _unquoted(text: str) -> str:
-    """ASE marks as JSON a text that it would otherwise take for a number or a truth value."""
-    if not text.startswith("_JSON "):
-        return text
-    with suppress(ValueError):
-        return str(json.loads(re.sub(r"\\(.)", r"\1", text.removeprefix("_JSON "))))
-    return text
-
-
-def _notices(block: _Block, rows: list[Line]) -> Iterator[str]:
-    for line in block.tail:
-        if line.cells[0] == rows[-1].cells[0] and not block.count:
+def _notices(block: _Block, rows: list[Line], counted: bool) -> Iterator[str]:
+    for line in block.tail[:1]:
+        if line.cells[0] == rows[-1].cells[0] and not counted:
             raise InputError(f"line {line.number} has no numbers: the file is cut off")
         yield f"the text from line {line.number} on is left out: {quoted(line.text)}"
     breaks = np.flatnonzero(np.diff([row.number for row in rows]) > 1) + 1
     sizes = np.diff([0, *breaks, len(rows)])
-    if not block.count and len(sizes) > 1 and sizes.min() > 3:
+    if not counted and len(sizes) > 1 and sizes.min() > 3:
         yield (
             f"{len(sizes)} groups of rows are read as one set; to keep them apart, "
             "put its count of points on a line above each"

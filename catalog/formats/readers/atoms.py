@@ -1,0 +1,128 @@
+"""The positions in atomistic files, through ASE.
+
+ASE returns what it has when a file ends early, so each reader first checks the file's own counts.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from catalog.errors import InputError
+from catalog.formats.readers.arrays import numbers
+from catalog.formats.readers.content import check_size, decode
+from catalog.formats.readers.records import (
+    MAX_FOREIGN_BYTES,
+    MAX_NUMBERS,
+    Claims,
+    Options,
+    Table,
+    cut_off,
+    library,
+    too_many_points,
+)
+from catalog.formats.readers.text import read_text
+
+
+def read_pdb(data: bytes, options: Options) -> Iterator[Table]:
+    """A set for each model of a Protein Data Bank file."""
+    text = _text(data, options)
+    *models, rest = re.split(r"^END.*\n?", text, flags=re.M)
+    if re.search("^(ATOM|HETATM)", rest, re.M) and (models or not text.endswith("\n")):
+        raise cut_off("its last atoms are not followed by END")
+    if re.search("^MODEL", rest, re.M):
+        raise cut_off("its last model does not end")
+    for model in [*models, rest]:
+        # ASE wants an element for each atom, and beads have none.
+        atoms = re.findall(r"^(?:ATOM  |HETATM).{24}(.*)", model, re.M)
+        lines = "".join(f"{'ATOM':<30}{atom[:24]:<46} H\n" for atom in atoms)
+        yield from _frames(lines, "proteindatabank", "PDB") if atoms else ()
+
+
+def read_gro(data: bytes, options: Options) -> Iterator[Table]:
+    """The frames of a GROMACS file: each is a title, a count, the atoms and the box."""
+    lines, start = _text(data, options).rstrip().split("\n"), 0
+    while start < len(lines):
+        end = start + 3 + (count := int(lines[start + 1]))
+        if count < 1 or end > len(lines):
+            raise cut_off(f"line {start + 2} states {count} atoms and a box, and fewer follow")
+        frame, start = lines[start:end], end
+        if frame[2][24::8][:3] == "...":
+            # Velocities are dropped, and ASE turns nanometres into ångströms.
+            text = "\n".join(line[:44] for line in frame)
+            for table in _frames(text, "gromacs", "GROMACS"):
+                yield replace(table, values=(table.values / 10).round(3))
+        else:  # ASE knows only three decimals
+            rows = "".join(" ".join(line[20:].split()[:3]) + "\n" for line in frame[2:-1])
+            yield from read_text(rows.encode(), Options())
+
+
+def read_lammps_dump(data: bytes, options: Options) -> Iterator[Table]:
+    """The time steps of a LAMMPS dump."""
+    text = _text(data, options)
+    for step in text.split("ITEM: TIMESTEP")[1:]:
+        count = int(step.partition("ITEM: NUMBER OF ATOMS")[2].split(maxsplit=1)[0])
+        if (
+            len(step.partition("ITEM: ATOMS")[2].partition("ITEM:")[0].strip().split("\n"))
+            != count + 1
+        ):
+            raise cut_off(f"a time step states {count} atoms, and has another number")
+        for table in _frames(f"ITEM: TIMESTEP{step}", "lammps-dump-text", "LAMMPS dump"):
+            yield replace(table, cut="the last line" * (not step.endswith("\n")))
+
+
+def read_lammps_data(data: bytes, options: Options) -> Iterator[Table]:
+    """The atoms of a LAMMPS data file."""
+    text = _text(data, options)
+    return _counted(text, r"^\s*([0-9]+)\s+atoms", "lammps-data", "LAMMPS data")
+
+
+def read_poscar(data: bytes, options: Options) -> Iterator[Table]:
+    """The atoms of a POSCAR file of VASP."""
+    return _counted(_text(data, options), r"^[ \t]*([0-9][0-9 \t]*)$", "vasp", "VASP")
+
+
+def read_molfile(data: bytes, options: Options) -> Iterator[Table]:
+    """The molecules of an MDL mol or SDF file."""
+    for molecule in re.split(r"\$\$\$\$\n?", _text(data, options)):
+        if molecule.strip():
+            yield from _counted(molecule, r"^(...).*V2000", "mol", "MDL mol")
+
+
+def read_cif(data: bytes, options: Options) -> Iterator[Table]:
+    """The structures of a CIF file, which does not count its atoms."""
+    if not (text := _text(data, options)).endswith("\n"):
+        raise cut_off("its last line does not end")
+    return _frames(text, "cif", "CIF")
+
+
+def read_mol2(data: bytes, options: Options) -> Iterator[Table]:
+    """The molecules of a Tripos mol2 file. ASE has no reader, and the atoms are a plain table."""
+    pattern = r"@<TRIPOS>MOLECULE\s*?\n.*\n\s*([0-9]+)[^@]*@<TRIPOS>ATOM([^@]*)"
+    for count, rows in re.findall(pattern, _text(data, options)):
+        yield from read_text(f"{count}\n{rows}".encode(), Options())
+
+
+def _counted(text: str, pattern: str, form: str, name: str) -> Iterator[Table]:
+    """The one frame of a file whose counts of atoms are the group of the pattern."""
+    if not (found := re.search(pattern, text, re.M)):
+        raise InputError(f"the {name} file does not count its atoms")
+    if 3 * (count := sum(map(int, found[1].split()))) > MAX_NUMBERS:
+        raise too_many_points()
+    for table in _frames(text, form, name):
+        cut = "the last line" * text[-1].isdigit()
+        yield replace(table, claims=Claims(sizes=(count,)), cut=cut)
+
+
+def _text(data: bytes, options: Options) -> str:
+    check_size(data, MAX_FOREIGN_BYTES)
+    return decode(data, options.encoding)
+
+
+def _frames(text: str, form: str, name: str) -> Iterator[Table]:
+    ase: Any = library("ase.io", name)
+    if 3 * text.count("\n") > MAX_NUMBERS:
+        raise too_many_points()
+    for atoms in ase.read(io.StringIO(text), ":", form):
+        yield Table(numbers(atoms.positions), names="xyz")
