@@ -9,14 +9,16 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 # They export, build, validate and query, through Python and through the command.
 TESTS = [
-    "tests/cli",
-    "tests/storage",
+    "tests/cli/test_commands.py",
+    "tests/storage/test_guard.py",
+    "tests/storage/test_own_data.py",
+    "tests/storage/test_sharing.py",
+    "tests/storage/test_store.py",
     "tests/formats/test_write.py",
     "tests/formats/test_write_database.py",
     "tests/builders/kernels/test_jit.py",
     "tests/builders/search/test_cluster.py",
     "tests/validators/test_bipyramid.py",
-    "tests/validators/test_claims.py",
     "tests/validators/test_signs.py",
 ]
 

@@ -1,6 +1,7 @@
 """What a user adds to a catalog file, does to it, or calls it."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -8,6 +9,8 @@ import duckdb
 import pytest
 
 import catalog
+from catalog.builders.intake.importing import import_files
+from catalog.storage.schema import COVERAGE, TABLES
 
 QUICK = {"strategy": "random", "starts": 10, "workers": 1}
 
@@ -28,12 +31,45 @@ def test_a_compacted_catalog_can_be_built_on(small_catalog, tmp_path):
     assert built.minima("ne").N.max() == 25 and built.validate("ne", "24-25", workers=1).ok
 
 
+def test_added_columns_break_nothing_and_keep_their_values(tmp_path):
+    path = tmp_path / "mine.duckdb"
+    catalog.build(path, "ne", "15-16", effort=0.1, seed=1, workers=1)
+    # Every name that our own SQL uses, in every table that lacks it.
+    names = {"label", "place", "flat", "incoming", *re.findall(r"\bAS (\w+)", COVERAGE)}
+    names |= {column for columns in TABLES.values() for column in columns}
+    added = {table: sorted(names - set(columns)) for table, columns in TABLES.items()}
+    edit(
+        path,
+        ";".join(
+            f"ALTER TABLE {table} ADD \"{name}\" VARCHAR DEFAULT 'mine';"
+            f'ALTER TABLE {table} ALTER "{name}" DROP DEFAULT'
+            for table in added
+            for name in added[table]
+        ),
+    )
+    mine = catalog.open(path)
+
+    def kept():
+        return {
+            table: len(mine.sql(f"SELECT 1 FROM {table} WHERE label = 'mine'")) for table in added
+        }
+
+    before = kept()
+    assert all(before[table] for table in ("minima", "searches", "strategy_hits", "expansions"))
+    catalog.build(path, "ne", "15-17", effort=0.1, seed=2, workers=1)
+    import_files(path, catalog.get("nc", 9), potential="nc")
+    assert mine.validate(require_proof=True, workers=1).ok
+    assert mine.coverage("ne").minima.tolist() == [1, 2, 1]
+    assert mine.get("ne", 16, rank=2).morse_index == 0
+    assert kept() == before
+
+
 @pytest.fixture
 def annotated(scratch_catalog):
     edit(
         scratch_catalog.path,
         "CREATE SCHEMA lab; CREATE TABLE lab.notes AS SELECT 'mine' AS note; "
-        "CREATE VIEW best AS FROM minima WHERE rank = 1; ALTER TABLE minima ADD seen INT DEFAULT 7",
+        "ALTER TABLE minima ADD seen INT DEFAULT 7; CREATE VIEW best AS FROM minima WHERE rank = 1",
     )
     return scratch_catalog
 

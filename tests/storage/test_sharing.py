@@ -158,3 +158,29 @@ def test_every_name_of_a_file_sees_a_build(scratch_catalog, tmp_path, link):
     with pytest.raises(catalog.StorageError, match="stays as it was"), exclusive(other):
         commit(other.resolve(), lambda db: db.execute("DELETE FROM minima; SELECT error('no')"))
     assert scratch_catalog.get("riesz:3", 5).N == 5
+
+
+def test_children_of_every_start_method_look_things_up(small_catalog, tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        """
+import multiprocessing, os, sys
+import catalog
+
+def size(n):
+    return catalog.get("ne", n).N + catalog.open(sys.argv[1]).get("ne", n).N
+
+if __name__ == "__main__":
+    for n in (None, 6):
+        size(5 if n is None else 4)
+        if not (child := os.fork()):
+            sys.exit(n and size(n) - 12)
+        assert os.waitpid(child, 0)[1] == 0
+    for n, method in enumerate(multiprocessing.get_all_start_methods(), 7):
+        with multiprocessing.get_context(method).Pool(1) as pool:
+            assert pool.apply(size, [n]) == size(n) == 2 * n
+"""
+    )
+    command = [sys.executable, "-W", "ignore::DeprecationWarning", script, small_catalog.path]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, "")
