@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -23,13 +24,19 @@ _WRITE_OPTIONS = "ROW_GROUP_SIZE 2048"
 # It opens in every client since DuckDB 1.2. A file that exists keeps the version that it has.
 _NEW_FILE_OPTIONS = "STORAGE_VERSION 'v1.2.0'"
 _IN_USE = ("Could not set lock on file", "already attached", "used by another process")
+_IMPORTED_IN = os.getpid()
 
 
 def in_memory() -> Connection:
     """An empty database that draws no progress bar and downloads no extension."""
-    connection = duckdb.connect(
-        config={"autoinstall_known_extensions": False, "temp_directory": _spill_folder()}
-    )
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "temp_directory": _spill_folder(),
+    }
+    if os.getpid() != _IMPORTED_IN and duckdb.__version__.startswith("1."):
+        # DuckDB 1 starts threads on import. A forked child that starts more dies when it ends.
+        config["threads"] = 1
+    connection = duckdb.connect(config=config)
     connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
     return connection
 
