@@ -1,7 +1,7 @@
 """A catalog's data as scripts, the one kind of file that a page on disk may load.
 
-`catalog.js` lists the levels: each potential and size. `level-L.js` has the facts of level L's
-minima, and `level-L-K.js` has the points of its K-th batch of them.
+`catalog.js` has a row for each level, which is a potential and size, with what the overview shows.
+`level-L.js` has the facts of level L's minima, and `level-L-K.js` the points of its K-th batch.
 """
 
 import base64
@@ -13,12 +13,17 @@ from typing import Any
 
 import numpy as np
 
+from catalog.arrays import Integers
+from catalog.citations import bibtex
 from catalog.entry import Entry
+from catalog.errors import InputError
 from catalog.formats.writers.selection import Selection, facts
 from catalog.formats.writers.text import labels
-from catalog.geometry.hull import coordination
+from catalog.geometry.hull import coordination, triangles
 from catalog.plots.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
+from catalog.potentials import parse_potential
 from catalog.progress import Progress
+from catalog.storage.schema import ALL_MINIMA
 from catalog.version import __version__
 
 # Points in one batch: about 0.7 MB, so a size with thousands of minima opens as fast as any.
@@ -36,7 +41,8 @@ _LEVEL_FIELDS = ("status", "relaxations", "unseen", "published", "source")
 
 def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, str]]:
     """The name and text of each script, a level at a time."""
-    total, done = sum(chosen.counts().values()), 0
+    counts = chosen.counts()
+    total, done = sum(counts.values()), 0
     searches = {
         (name, size): dict(zip(_LEVEL_FIELDS, rest, strict=True))
         for name, size, *rest in chosen.store.rows(_LEVELS)
@@ -52,10 +58,13 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
         for file, text in _level_scripts(number, entries, batch):
             stamp.update(text.encode())
             yield file, text
+        lowest = min(entries, key=lambda entry: entry.energy)
         levels.append(
             {"potential": name, "N": size, "count": len(entries), "batch": batch}
             | {"stamp": stamp.hexdigest()[:12]}
-            | searches.get((name, size), {})
+            | {"id": lowest.id, "energy": lowest.energy, "point_group": lowest.point_group}
+            | {"coordination_counts": lowest.coordination_counts}
+            | searches.get((name, size), dict.fromkeys(_LEVEL_FIELDS))
         )
         # The page finds any other id's level from the id itself.
         odd_ids += [
@@ -67,7 +76,10 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
         "catalog",
         {
             "version": __version__,
-            "levels": levels,
+            "levels": _table(levels),
+            "formulas": {name: _formula(name) for name, _ in counts},
+            "counted": ALL_MINIMA,
+            "bibtex": bibtex(),
             "oddIds": odd_ids,
             "colours": COORDINATION_COLOURS,
             "otherColour": OTHER_COORDINATION_COLOUR,
@@ -77,16 +89,42 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
 
 def _level_scripts(number: int, entries: Sequence[Entry], batch: int) -> Iterator[tuple[str, str]]:
     records = [facts(entry) | {"labels": labels(entry)} for entry in entries]
-    rows = [list(record.values()) for record in records]
-    yield _script(f"level-{number}", {"columns": list(records[0]), "rows": rows})
+    yield _script(f"level-{number}", _table(records))
     for part, first in enumerate(range(0, len(entries), batch)):
-        points = [entry.coordinates for entry in entries[first : first + batch]]
-        degrees = np.array([coordination(each).degrees for each in points])
+        some = entries[first : first + batch]
+        points, degrees = [entry.coordinates for entry in some], np.array(list(map(_degrees, some)))
         arrays = {"points": np.array(points, "<f8"), "degrees": degrees.clip(max=255).astype("u1")}
         yield _script(
             f"level-{number}-{part}",
             {name: base64.b64encode(array.tobytes()).decode() for name, array in arrays.items()},
         )
+
+
+def _degrees(entry: Entry) -> Integers:
+    """Each particle's number of neighbours. With no diagonal to choose, the hull alone gives it."""
+    if entry.quadrilateral_faces == 0:
+        return np.bincount(triangles(entry.coordinates).ravel(), minlength=entry.N)
+    return coordination(entry.coordinates).degrees
+
+
+def _formula(name: str) -> list[tuple[float, str, float | None]]:
+    """The terms of the pair energy: a factor, a function of r, and any exponent of it."""
+    try:
+        potential = parse_potential(name)
+    except InputError:  # a catalog that was edited by hand can name anything
+        return []
+    exponent = None if potential.exponent == 1 else potential.exponent
+    terms = [
+        (potential.power, "1/r", exponent),
+        (potential.log, "ln r", None),
+        (potential.shifted_log, "ln(2 + r)", None),
+    ]
+    return [term for term in terms if term[0]]
+
+
+def _table(records: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Records with their keys written once."""
+    return {"columns": list(records[0]), "rows": [list(record.values()) for record in records]}
 
 
 def _script(name: str, data: object) -> tuple[str, str]:

@@ -7,8 +7,11 @@ from urllib.parse import quote
 import ase.io
 import duckdb
 import numpy as np
+import pandas as pd
 import pytest
 
+from catalog.citations import bibtex
+from catalog.formats.readers import read_set
 from catalog.formats.writers import export
 from catalog.geometry.hull import coordination
 from catalog.plots.colours import COORDINATION_COLOURS
@@ -28,12 +31,13 @@ OFFLINE = [
     "--disable-component-update",
     "--disable-sync",
 ]
+WIDTHS = pytest.mark.parametrize("width", [1280, 360])
 MARKUP = '</script><img src=x onerror="document.title=1"><b>bold</b> & #é'
 
 
 @pytest.fixture(scope="module")
 def store(small_catalog, tmp_path_factory):
-    """The small catalog, with one proof, and markup in the text of one entry."""
+    """The small catalog, with one proof, markup in one entry, and a size of another status."""
     path = shutil.copy(small_catalog.path, tmp_path_factory.mktemp("atlas") / "a.duckdb")
     with duckdb.connect(path) as connection:
         connection.execute(
@@ -45,6 +49,7 @@ def store(small_catalog, tmp_path_factory):
             "UPDATE minima SET proof_radius = 1.21e-12, energy_lower = energy - 1e-11, "
             "energy_upper = energy + 1e-11 WHERE potential = 'nc' AND N = 12"
         )
+        connection.execute("UPDATE searches SET lowest_only = true WHERE N = 22")
     return Store.open(path)
 
 
@@ -63,18 +68,18 @@ def browser():
 
 
 @pytest.fixture
-def visit(browser, site):
+def visit(browser, site, store):
     """Open the atlas. Afterwards, check that it logged nothing and loaded only its own files."""
     contexts, messages, requests = [], [], []
 
-    def open_page(address="", width=1280):
+    def open_page(address="", width=1280, index=site):
         contexts.append(browser.new_context(viewport={"width": width, "height": 740}, offline=True))
         page = contexts[-1].new_page()
         page.on("console", lambda message: messages.append(message.text))
         page.on("pageerror", messages.append)
         page.on("request", lambda request: requests.append(request.url))
-        page.goto(f"{site.as_uri()}#{address}")
-        expect(page.locator("tr[aria-current]")).to_be_visible()
+        page.goto(f"{index.as_uri()}#{address}")
+        expect(page.locator("tbody tr:visible").first).to_be_visible()
         return page
 
     open_page.requests = requests
@@ -82,7 +87,7 @@ def visit(browser, site):
     for context in contexts:
         context.close()
     assert not messages
-    assert all(url.startswith(site.parent.as_uri()) for url in requests)
+    assert all(url.startswith(store.path.parent.as_uri()) for url in requests)
 
 
 def shows(page, entry):
@@ -97,14 +102,16 @@ def picture(page):
 
 
 def test_choosing_loads_one_size_at_a_time(visit, store):
-    page = visit()
+    page = visit("potential=ne")
+    assert not any("level-" in url for url in visit.requests)
+    page.get_by_label("Particles N").select_option(label="24")
     shows(page, store.get("ne", 24))
     assert sum("level-" in url for url in visit.requests) == 2
     page.get_by_label("Potential").select_option("coulomb")
     page.get_by_label("Particles N").select_option(label="16")
     shows(page, store.get("coulomb", 16))
     expect(page.locator("#spectrum .level")).to_have_count(2)
-    page.locator("#rows tr").nth(1).click()
+    page.locator("#level tbody tr").nth(1).click()
     shows(page, store.get("coulomb", 16, 2))
     page.locator("#spectrum").click(position={"x": 5, "y": 30})
     shows(page, store.get("coulomb", 16))
@@ -114,16 +121,115 @@ def test_choosing_loads_one_size_at_a_time(visit, store):
     shows(page, store.get("coulomb", 16))
 
 
-def test_sorting(visit, store):
-    page = visit("potential=coulomb&n=16")
+def overview(page):
+    return page.evaluate(
+        "[...document.querySelectorAll('#overview tbody tr')]"
+        ".map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button, exact=True).click()
+    return download.value.path()
+
+
+def fits(page):
+    """Whether neither the page nor a table scrolls sideways."""
+    return page.evaluate(
+        "[document.documentElement, ...document.querySelectorAll('.scroller')]"
+        ".every(node => node.scrollWidth <= node.clientWidth)"
+    )
+
+
+@WIDTHS
+def test_the_atlas_opens_on_the_overview(visit, store, width):
+    page = visit(width=width)
+    expected = []
+    for entry in store.entries("coulomb", rank=1):
+        count = len(list(store.entries("coulomb", entry.N)))
+        minima = "lowest only" if entry.N == 22 else str(count)
+        group = entry.point_group.replace("inf", "∞")
+        folds = [str(entry.coordination_counts.get(c, 0)) for c in (5, 7)]
+        expected.append([str(entry.N), f"{entry.energy:.7f}", group, minima, *folds])
+    assert [row[:6] for row in overview(page)] == expected
+    assert fits(page)
+    page.get_by_role("link", name="22", exact=True).click()
+    shows(page, store.get("coulomb", 22))
+    expect(page.locator("#level-name")).to_have_text("The lowest minima known")
+    page.get_by_role("link", name="All sizes").click()
+    page.get_by_label("Potential").select_option("ne")
+    expect(page.locator("#formula")).to_have_text("1/r − ½ ln r − ½ ln(2 + r)")
+    page.locator("#overview tbody tr").nth(10).locator("td").nth(1).click()
+    shows(page, store.get("ne", 12))
+
+
+@WIDTHS
+def test_the_overview_sorts_filters_and_downloads(visit, store, width):
+    page = visit(width=width)
+    for descending in (False, True):
+        page.get_by_role("button", name="Minima").click()
+        *counts, last = [row[3] for row in overview(page)]
+        assert counts == sorted(counts, key=int, reverse=descending)
+        assert last == "lowest only"
+    page.get_by_role("button", name="Energy").click()
+    page.get_by_role("combobox", name="Point group").select_option("D3h")
+    expected = [e for e in store.entries("coulomb", rank=1) if e.point_group == "D3h"]
+    assert [int(row[0]) for row in overview(page)] == [e.N for e in expected] == [3, 5, 9, 20]
+    table = pd.read_csv(downloaded(page, "Download table"), converters={"energy": float})
+    assert table[["id", "energy"]].values.tolist() == [[e.id, e.energy] for e in expected]
+    points = read_set(downloaded(page, "XYZ of N = 20"))
+    assert np.array_equal(points.points, expected[-1].coordinates)
+    assert points.claims.id == expected[-1].id
+
+
+def test_the_columns_are_explained_and_the_catalog_can_be_cited(visit):
+    page = visit()
+    page.locator("#overview summary").click()
+    titles = page.locator("#overview th").all_text_contents()
+    expect(page.locator("#overview dt:visible")).to_have_text(titles)
+    page.get_by_text("How to cite").click()
+    assert downloaded(page, "Download BibTeX").read_text().strip() == bibtex().strip()
+
+
+def test_a_status_that_the_page_does_not_know_is_shown_as_it_is(visit, store, monkeypatch):
+    levels = scripts._LEVELS.replace("status", "'stopped early'")
+    monkeypatch.setattr(scripts, "_LEVELS", levels)
+    page = visit(index=write_atlas(store, store.path.with_name("future"), "coulomb", 16))
+    assert overview(page)[0][3] == "stopped early"
+    page.get_by_role("link", name="16").click()
+    expect(page.locator("#search")).to_contain_text("stopped early")
+    expect(page.locator("#level-name")).not_to_contain_text("2")
+
+
+@WIDTHS
+def test_both_kinds_of_link_open_a_minimum(visit, store, width):
+    entry = store.get("coulomb", 16, 2)
+    for address in ("potential=coulomb&N=16&rank=2", f"id={entry.id}"):
+        shows(page := visit(address, width), entry)
+        assert fits(page)
+    expect(page.locator("#facts")).to_contain_text("#potential=coulomb&N=16&rank=2")
+    assert pd.read_csv(downloaded(page, "Download table"))["id"].tolist()[1] == entry.id
+    # A link to a minimum that the filter hides lifts the filter.
+    page.get_by_role("combobox", name="Point group").select_option(entry.point_group)
+    expect(page.locator("#level tbody tr")).to_have_count(1)
+    page.evaluate("location.hash = 'potential=coulomb&n=16'")
+    expect(page.locator("tr[aria-current] a")).to_have_text("1")
+
+
+@WIDTHS
+def test_sorting(visit, store, width):
+    page = visit("potential=coulomb&n=16", width)
     entries = list(store.entries("coulomb", 16))
-    for title, field in [("Eigenvalue", "min_hessian_eigenvalue"), ("Energy", "energy")]:
+    for title, field in [("Group", "point_group"), ("Energy", "energy")]:
         for descending in (False, True):
             page.get_by_role("button", name=title).click()
             ordered = sorted(entries, key=lambda e: getattr(e, field), reverse=descending)
-            expect(page.locator("#rows a")).to_have_text([str(entry.rank) for entry in ordered])
-    expect(page.locator("[aria-sort=descending]")).to_have_text("Energy")
-    page.locator("#rows tr").first.click()
+            expect(page.locator("#level tbody a")).to_have_text(
+                [str(entry.rank) for entry in ordered]
+            )
+    expect(page.locator("#level [aria-sort=descending]")).to_have_text("Energy")
+    page.locator("#level tbody tr").first.click()
     shows(page, entries[-1])
 
 
@@ -206,18 +312,21 @@ def test_links(visit, store):
     shows(page, store.get(id=entry.parent_id))
 
 
-@pytest.mark.parametrize("address", ["id=ne-12-0", "id=%", "potential=x", "potential=ne&n=99"])
+@pytest.mark.parametrize(
+    "address", ["id=ne-12-0", "id=%", "potential=x", "potential=ne&n=99", "n=12&rank=9"]
+)
 def test_a_bad_link_says_so(visit, address):
     page = visit(address)
     expect(page.get_by_role("alert")).to_contain_text("This atlas has no")
-    page.get_by_label("Smaller size").click()
+    page.get_by_label("Larger size").click()
     expect(page.get_by_role("alert")).to_be_hidden()
 
 
 def test_markup_shows_as_text(visit):
     page = visit(f"id={quote(MARKUP)}")
     expect(page.locator("#facts dd").get_by_text(MARKUP, exact=True)).to_have_count(3)
-    expect(page.locator("#rows")).to_contain_text(MARKUP)
+    assert pd.read_csv(downloaded(page, "Download table"))["id"].tolist() == [MARKUP]
+    expect(page.locator("#level tbody")).to_contain_text(MARKUP)
     page.get_by_label("Find an id").fill("<b>none</b>")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("<b>none</b>")
@@ -245,13 +354,13 @@ def test_the_keyboard_alone_is_enough(visit, store):
     tab_to("[data-download]")
     with page.expect_download():
         page.keyboard.press("Enter")
-    tab_to("th button")
+    tab_to("#level th button")
     page.keyboard.press("Enter")
-    expect(page.locator("#rows a")).to_have_text(["2", "1"])
-    tab_to("#rows a")
+    expect(page.locator("#level tbody a")).to_have_text(["2", "1"])
+    tab_to("#level tbody a")
     page.keyboard.press("ArrowUp")
     shows(page, store.get("nc", 16, 2))
-    expect(page.locator("#rows a").first).to_be_focused()
+    expect(page.locator("#level tbody a").first).to_be_focused()
 
 
 @pytest.mark.parametrize("address", ["potential=inverse_square&n=22", f"id={quote(MARKUP)}"])
@@ -259,5 +368,5 @@ def test_a_phone_needs_no_sideways_scrolling(visit, address):
     page = visit(address, width=320)
     assert page.evaluate("document.documentElement.scrollWidth") == 320
     page.locator("#details").scroll_into_view_if_needed()
-    page.locator("#rows a").last.click()
+    page.locator("#level tbody a").last.click()
     expect(page.locator("#sphere")).to_be_in_viewport(ratio=0.99)

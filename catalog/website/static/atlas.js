@@ -1,4 +1,5 @@
-// The page follows its address: #id=ID for one minimum, or #potential=P&n=N for a level's lowest.
+// The page follows its address: #potential=P for the overview by size, and #id=ID or
+// #potential=P&N=60&rank=3 for one minimum.
 "use strict";
 
 (() => {
@@ -15,15 +16,18 @@
     ["unfinished", "The search is unfinished"],
     ["not searched", "This size was not searched"],
   ]);
-  // The page opens at the size nearest to this: large enough for scars, small enough to read.
-  const OPENING_SIZE = 100;
 
   const catalog = atlasData.get("catalog");
-  const levels = catalog.levels.map((level, number) => ({ ...level, number }));
+  const levels = data.recordsOf(catalog.levels).map((level, number) => (
+    // Any other search stores what it happened to meet, which is no count of the minima.
+    { ...level, number, minima: level.status === catalog.counted ? level.count : null }
+  ));
   const homes = new Map(levels.map((level) => [`${level.potential}-${level.N}`, level]));
   const oddIds = new Map(catalog.oddIds);
   const present = new Set(levels.map((level) => level.potential));
   const potentials = [...new Set([...NAMES.keys(), ...present])].filter((name) => present.has(name));
+  // Most readers come for the Thomson problem.
+  const opening = present.has("coulomb") ? "coulomb" : potentials[0];
 
   const titleOf = (potential) => NAMES.get(potential) ?? potential;
   // Points with no hull have no neighbours to count, and take the pale colour of regular cells.
@@ -41,6 +45,14 @@
     // In one column the picture is above the table, and may be out of sight.
     if (reveal && byId("sphere").getBoundingClientRect().top < 0) byId("picture").scrollIntoView();
   });
+  const overview = createOverview(async (level) => {
+    try {
+      const entry = (await data.entries(level)).find((each) => each.id === level.id);
+      details.download("xyz", entry, (await data.shape(level, entry)).points, catalog.version);
+    } catch (error) {
+      complain(error);
+    }
+  });
   let shown = null;
   let latest = 0;
 
@@ -49,29 +61,33 @@
     else location.hash = address;
   }
 
-  function goToLevel(level) {
-    showControls(level);
-    go(`#${new URLSearchParams({ potential: level.potential, n: level.N })}`);
+  // Without a level, the potential's overview.
+  function goTo(potential, level) {
+    showControls({ potential, level });
+    go(addressOfLevel(potential, level?.N));
   }
 
-  // The level and entry that an address names.
+  // The potential, and any level and entry, that an address names.
   async function find(address) {
-    const query = new URLSearchParams(address.slice(1));
+    const query = new Map([...new URLSearchParams(address.slice(1))].map(([key, value]) => [key.toLowerCase(), value]));
     if (query.has("id")) {
       const id = query.get("id");
       const level = levelOf(id);
       const entries = level ? await data.entries(level) : [];
       const entry = entries.find((each) => each.id === id);
       if (!entry) throw new Error(`This atlas has no minimum with the id “${id}”.`);
-      return { level, entries, entry };
+      return { potential: level.potential, level, entries, entry };
     }
-    const potential = query.get("potential")?.toLowerCase() ?? potentials[0];
+    const potential = query.get("potential")?.toLowerCase() ?? opening;
     if (!present.has(potential)) throw new Error(`This atlas has no potential “${potential}”.`);
-    const size = query.get("n");
-    const level = size === null ? nearest(potential, OPENING_SIZE) : homes.get(`${potential}-${size}`);
+    if (!query.has("n")) return { potential };
+    const [size, rank] = [query.get("n"), query.get("rank")];
+    const level = homes.get(`${potential}-${size}`);
     if (!level) throw new Error(`This atlas has no minima for ${potential} at N = ${size}.`);
     const entries = await data.entries(level);
-    return { level, entries, entry: entries[0] };
+    const entry = rank === undefined ? entries[0] : entries.find((each) => String(each.rank) === rank);
+    if (!entry) throw new Error(`This atlas has no minimum of rank ${rank} for ${potential} at N = ${size}.`);
+    return { potential, level, entries, entry };
   }
 
   // Show what an address names. A slow load never overrides a later choice.
@@ -79,52 +95,77 @@
     const turn = ++latest;
     try {
       const found = await find(address);
-      const shape = await data.shape(found.level, found.entry);
+      const shape = found.level && await data.shape(found.level, found.entry);
       if (turn !== latest) return;
-      shown = { ...found, shape };
-      byId("problem").hidden = true;
-      show(shown);
+      show({ ...found, shape });
     } catch (error) {
       if (turn !== latest) return;
-      if (shown) showControls(shown.level);
-      else if (address) await open("");
-      byId("problem").textContent = error.message;
-      byId("problem").hidden = false;
-      byId("problem").scrollIntoView({ block: "nearest" });
+      if (shown) showControls(shown);
+      else show({ potential: opening });
+      complain(error);
     }
+  }
+
+  function complain(error) {
+    byId("problem").textContent = error.message;
+    byId("problem").hidden = false;
+    byId("problem").scrollIntoView({ block: "nearest" });
   }
 
   const follow = () => open(location.hash);
 
-  function showControls(level) {
-    const [size, others] = [byId("size"), levelsOf(level.potential)];
-    byId("potential").value = level.potential;
-    if (size.options[0]?.value !== String(others[0].number)) {
-      fill(size, others.map((each) => new Option(each.N, each.number)));
+  function showControls({ potential, level }) {
+    const [size, others] = [byId("size"), levelsOf(potential)];
+    byId("potential").value = potential;
+    if (size.options[1]?.value !== String(others[0].number)) {
+      fill(size, [new Option("All", ""), ...others.map((each) => new Option(each.N, each.number))]);
     }
-    size.value = level.number;
-    byId("smaller").setAttribute("aria-disabled", level === others[0]);
+    size.value = level?.number ?? "";
+    byId("smaller").setAttribute("aria-disabled", !level || level === others[0]);
     byId("larger").setAttribute("aria-disabled", level === others.at(-1));
   }
 
   function searchSummary(level) {
-    let text = SEARCHES.get(level.status) ?? "The search is not recorded";
+    let text = SEARCHES.get(level.status) ?? (level.status ? `Search: ${level.status}` : "The search is not recorded");
     if (level.relaxations) text += `, with ${format.count(level.relaxations, "relaxation")}`;
+    if (level.minima === null) return `${text}. What is listed is no count of the minima.`;
     if (typeof level.unseen !== "number") return `${text}.`;
-    return `${text}. Estimated unseen: ${Math.round(level.unseen)}, a figure that errs low.`;
+    return `${text}. Estimated still unseen: ${Math.round(level.unseen).toLocaleString("en")}.`;
   }
 
-  function show({ level, entries, entry, shape }) {
+  function show(next) {
+    const { potential, level } = next;
+    const arrives = level && !shown?.level;
+    shown = next;
+    byId("problem").hidden = true;
+    byId("overview").hidden = Boolean(level);
+    byId("minimum").hidden = byId("back").hidden = !level;
+    byId("back").href = addressOfLevel(potential);
+    const terms = catalog.formulas[potential];
+    byId("law").hidden = !terms.length;
+    fill(byId("formula"), format.formula(terms));
+    showControls(next);
+    if (level) {
+      showMinimum(next);
+      if (arrives) window.scrollTo(0, 0);
+    } else {
+      document.title = `${titleOf(potential)} · Minima on the sphere`;
+      byId("overview-name").textContent = `${titleOf(potential)}: the lowest minimum of each size`;
+      overview.show(potential, levelsOf(potential));
+    }
+  }
+
+  function showMinimum({ level, entries, entry, shape }) {
     const name = `${titleOf(level.potential)}, N = ${level.N}`;
-    document.querySelector("main").hidden = false;
     document.title = `${name}, rank ${entry.rank} · Minima on the sphere`;
-    showControls(level);
     byId("name").textContent = `${name}, rank\u00a0${entry.rank}`;
-    byId("subtitle").textContent = [
-      `Energy ${format.energy(entry.energy)}`, entry.point_group, format.count(entry.scars ?? 0, "scar"),
-    ].join(" · ");
-    byId("level-name").textContent = `${format.count(level.count, "minimum", "minima")} found`;
+    fill(byId("subtitle"), [`Energy ${format.energy(entry.energy)} · `, format.group(entry.point_group)]);
+    byId("level-name").textContent = level.minima === null
+      ? `The lowest ${entries.length > 1 ? "minima" : "minimum"} known`
+      : `${format.count(level.minima, "minimum", "minima")} found`;
     byId("search").textContent = searchSummary(level);
+    // One line is no spectrum.
+    byId("spectrum").parentNode.hidden = entries.length < 2;
     byId("wanted").placeholder = entry.id;
     details.show(level, entry, { colourOf, holds: levelOf });
     viewer.show(shape);
@@ -133,21 +174,26 @@
 
   const chosenLevel = () => levels[byId("size").value];
   fill(byId("potential"), potentials.map((name) => new Option(titleOf(name), name)));
-  showControls(nearest(potentials[0], OPENING_SIZE));
+  byId("wanted").placeholder = levelsOf(opening).at(-1).id;
+  byId("bibtex").textContent = catalog.bibtex;
   byId("version").textContent = catalog.version;
   byId("census").textContent = [
-    format.count(levels.reduce((sum, level) => sum + level.count, 0), "local minimum", "local minima"),
+    format.count(levels.reduce((sum, level) => sum + level.count, 0), "entry", "entries"),
     format.count(potentials.length, "potential"),
   ].join(" · ");
 
-  byId("potential").addEventListener("change", ({ target }) => goToLevel(nearest(target.value, chosenLevel().N)));
-  byId("size").addEventListener("change", () => goToLevel(chosenLevel()));
+  byId("potential").addEventListener("change", ({ target }) => (
+    goTo(target.value, chosenLevel() && nearest(target.value, chosenLevel().N))
+  ));
+  byId("size").addEventListener("change", () => goTo(byId("potential").value, chosenLevel()));
   for (const [id, step] of [["smaller", -1], ["larger", 1]]) {
     byId(id).addEventListener("click", () => {
-      const next = levels[chosenLevel().number + step];
-      if (next?.potential === chosenLevel().potential) goToLevel(next);
+      const potential = byId("potential").value;
+      const next = levelsOf(potential)[byId("size").selectedIndex - 1 + step];
+      if (next) goTo(potential, next);
     });
   }
+  byId("cite").addEventListener("click", () => save("sphere-minima.bib", [catalog.bibtex]));
   byId("find").addEventListener("submit", (event) => {
     event.preventDefault();
     go(addressOf(byId("wanted").value.trim()));

@@ -30,10 +30,12 @@ const data = (() => {
 
   const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 
+  const recordsOf = ({ columns, rows }) => rows.map((row) => Object.fromEntries(columns.map((c, k) => [c, row[k]])));
+
   // The minima of a level, by rank. `facts` has the fields of a Minimum.
   function entries(level) {
-    return load(`level-${level.number}`, level.stamp, ({ columns, rows }) => {
-      const records = rows.map((row) => Object.fromEntries(columns.map((c, k) => [c, row[k]])));
+    return load(`level-${level.number}`, level.stamp, (table) => {
+      const records = recordsOf(table);
       const lowest = records.reduce((least, record) => Math.min(least, record.energy), Infinity);
       return records.map(({ labels, ...facts }, index) => (
         { ...facts, facts, labels, index, gap: facts.energy - lowest }
@@ -55,5 +57,5 @@ const data = (() => {
     return { points, degrees };
   }
 
-  return { entries, shape };
+  return { recordsOf, entries, shape };
 })();

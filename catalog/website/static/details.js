@@ -45,12 +45,14 @@ const details = (() => {
   function show(level, entry, { colourOf, holds }) {
     const link = (id) => (holds(id) ? element("a", { href: addressOf(id) }, id) : id);
     const counts = Object.entries(entry.coordination_counts).map(([c, count]) => [Number(c), count]);
+    const byRank = addressOfLevel(entry.potential, entry.N, entry.rank);
     showLegend(counts, colourOf);
     describe("facts", [
       ["Link by id", link(entry.id)],
       ["Energy", entry.energy],
+      ["Link by rank", element("a", { href: byRank }, byRank)],
+      ["Point group", element("span", {}, format.group(entry.point_group), `, order ${entry.symmetry_order ?? "∞"}`)],
       ["Above the lowest", format.short(entry.gap)],
-      ["Point group", `${entry.point_group}, order ${entry.symmetry_order ?? "∞"}`],
       ["Closest pair", format.short(entry.min_distance)],
       ["Quadrilateral faces", entry.quadrilateral_faces],
       ["Found by", entry.found_by],
@@ -83,11 +85,7 @@ const details = (() => {
   };
 
   function download(suffix, entry, points, version) {
-    const text = `${FILES[suffix](entry, points, version).join("\n")}\n`;
-    const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
-    const name = String(entry.id).replace(/[^\w.-]+/g, "_");
-    element("a", { href, download: `${name}.${suffix}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
+    save(`${entry.id}.${suffix}`, FILES[suffix](entry, points, version));
   }
 
   return { show, download };

@@ -1,47 +1,33 @@
-// The minima of one level: their spectrum, and a table that sorts.
+// The minima of one level: their spectrum, and their table.
 "use strict";
 
 function createListing(choose) {
-  const COLUMNS = [
-    { title: "Rank", key: "rank", cell: (e) => element("a", { href: addressOf(e.id), tabindex: -1 }, e.rank) },
-    { title: "Energy", key: "energy", cell: (e) => format.energy(e.energy) },
-    { title: "Above lowest", key: "gap", cell: (e) => format.short(e.gap), minor: true },
-    { title: "Group", key: "point_group" },
-    { title: "Scars", key: "scars" },
-    { title: "Eigenvalue", key: "min_hessian_eigenvalue", cell: (e) => format.short(e.min_hessian_eigenvalue), minor: true },
-    { title: "Hits", key: "hits", minor: true },
-  ];
-  const [body, scroller, spectrum] = ["rows", "scroller", "spectrum"].map(byId);
+  const table = createTable(byId("level"), [
+    {
+      title: "Rank", key: "rank", meaning: "The place by energy among the minima of this size: 1 is the lowest.",
+      cell: (e) => element("a", { href: addressOf(e.id), tabindex: -1 }, e.rank),
+    },
+    { title: "Energy", key: "energy", meaning: "The sum of h(r) over all pairs.", cell: (e) => format.energy(e.energy) },
+    {
+      title: "Above lowest", key: "gap", meaning: "The energy less that of rank 1.",
+      cell: (e) => format.short(e.gap), minor: true,
+    },
+    SHARED_COLUMNS.group,
+    SHARED_COLUMNS.five,
+    SHARED_COLUMNS.seven,
+    {
+      title: "Eigenvalue", key: "min_hessian_eigenvalue", cell: (e) => format.short(e.min_hessian_eigenvalue), minor: true,
+      meaning: "The smallest eigenvalue of the Hessian, without the rotations. A small one means a shallow minimum.",
+    },
+    { title: "Hits", key: "hits", meaning: "How many relaxations of the search ended here.", minor: true },
+  ], ["id", "potential", "N"]);
+  const { body, scroller } = table;
+  const spectrum = byId("spectrum");
   const marker = element("line", { class: "chosen", y1: 2, y2: 58 });
-  const collator = new Intl.Collator("en", { numeric: true });
-  let entries = [], ordered = [], rows = [], current = null;
-  let order = { key: "rank", sign: 1 };
+  let entries = [], current = null;
   let span = 1;
 
-  const width = (column) => (column.minor ? { class: "minor" } : {});
   const place = (gap) => `${(100 * gap) / span}%`;
-
-  const headers = COLUMNS.map((column) => {
-    const button = element("button", { type: "button" }, column.title);
-    button.addEventListener("click", () => {
-      order = { key: column.key, sign: order.key === column.key ? -order.sign : 1 };
-      sort();
-      scroller.scrollTop = 0;
-    });
-    return element("th", { scope: "col", ...width(column) }, button);
-  });
-  fill(byId("columns"), headers);
-
-  function sort() {
-    const { key, sign } = order;
-    const compare = (a, b) => (typeof a === "string" ? collator.compare(a, b) : a - b);
-    ordered = [...entries].sort((a, b) => sign * compare(a[key], b[key]));
-    fill(body, ordered.map((entry) => rows[entry.index]));
-    headers.forEach((header, k) => {
-      if (COLUMNS[k].key !== key) header.removeAttribute("aria-sort");
-      else header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    });
-  }
 
   function drawSpectrum() {
     span = entries.reduce((most, entry) => Math.max(most, entry.gap), 0) || 1;
@@ -66,14 +52,15 @@ function createListing(choose) {
     const hadFocus = body.contains(document.activeElement);
     current?.removeAttribute("aria-current");
     current?.querySelector("a").setAttribute("tabindex", -1);
-    current = rows[entry.index];
+    current = table.rowOf(entry);
     current.setAttribute("aria-current", "true");
     current.querySelector("a").setAttribute("tabindex", 0);
     if (hadFocus) current.querySelector("a").focus({ preventScroll: true });
     for (const end of ["x1", "x2"]) marker.setAttribute(end, place(entry.gap));
+    if (!current.isConnected) table.clearFilter();
     // scrollIntoView would move the page as well.
     const [row, frame] = [current, scroller].map((node) => node.getBoundingClientRect());
-    const top = frame.top + headers[0].offsetHeight;
+    const top = frame.top + scroller.querySelector("th").offsetHeight;
     scroller.scrollTop += Math.min(0, row.top - top) + Math.max(0, row.bottom - frame.bottom);
   }
 
@@ -81,12 +68,13 @@ function createListing(choose) {
     const row = event.target.closest("tr");
     if (!row || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    choose(ordered[row.sectionRowIndex], { reveal: true });
+    choose(table.shown()[row.sectionRowIndex], { reveal: true });
   });
   body.addEventListener("keydown", (event) => {
     const steps = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
     if (!steps[event.key]) return;
     event.preventDefault();
+    const ordered = table.shown();
     const index = current.sectionRowIndex + steps[event.key];
     const entry = ordered[Math.max(0, Math.min(ordered.length - 1, index))];
     mark(entry);
@@ -102,10 +90,7 @@ function createListing(choose) {
     show(level, entry) {
       if (level !== entries) {
         entries = level;
-        rows = entries.map((each) => element("tr", {}, ...COLUMNS.map((column) => (
-          element("td", width(column), column.cell?.(each) ?? each[column.key] ?? "–")
-        ))));
-        sort();
+        table.show(entries, `${entry.potential}-${entry.N}`);
         drawSpectrum();
       }
       mark(entry);

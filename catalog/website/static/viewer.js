@@ -3,8 +3,11 @@
 "use strict";
 
 function createViewer(canvas, colourOf) {
-  const TILE = 16;
+  const TILE = 8;
+  const QUARTERS = [[0, 0], [0.5, 0], [0, 0.5], [0.5, 0.5]];
   const MOST_PIXELS = 880;
+  // While the sphere turns, it is drawn with as many pixels as fit in a frame, and sharply at rest.
+  const [FRAME_MS, REST_MS, FEWEST_PIXELS] = [10, 150, 240];
   const KEY_ANGLE = Math.PI / 24;
   const KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
   const context = canvas.getContext("2d", { willReadFrequently: true });
@@ -12,6 +15,8 @@ function createViewer(canvas, colourOf) {
   const axes = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
   let shape = null;
   let waiting = false;
+  let movingPixels = MOST_PIXELS / 2;
+  let resting = null;
 
   const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
   const channels = (colour) => [1, 3, 5].map((k) => parseInt(colour.slice(k, k + 2), 16));
@@ -22,7 +27,6 @@ function createViewer(canvas, colourOf) {
       axes[k] = a.map((value, i) => cos * value + sin * z[i]);
       axes[2] = z.map((value, i) => cos * value - sin * a[i]);
     }
-    redraw();
   }
 
   // Particles with seven or more neighbours are few, so start with as many in view as may be.
@@ -30,7 +34,8 @@ function createViewer(canvas, colourOf) {
     const rare = shape.points.filter((_, i) => shape.degrees[i] > 6);
     if (!rare.length) return;
     const company = (p) => rare.reduce((sum, q) => sum + Math.max(0, dot(p, q)), 0);
-    const centre = rare.reduce((best, p) => (company(p) > company(best) ? p : best));
+    const companies = rare.map(company);
+    const centre = rare[companies.indexOf(Math.max(...companies))];
     const [x, y, z] = axes.map((axis) => dot(axis, centre));
     turn(-Math.atan2(x, z), -Math.atan2(y, Math.hypot(x, z)));
   }
@@ -40,34 +45,51 @@ function createViewer(canvas, colourOf) {
     waiting = true;
     requestAnimationFrame(() => {
       waiting = false;
-      draw();
+      const start = performance.now();
+      const size = draw(movingPixels);
+      const spare = Math.sqrt(FRAME_MS / Math.max(1, performance.now() - start));
+      // In steps, so that the picture does not flicker between sizes.
+      if (spare < 0.9 || spare > 1.3) movingPixels = Math.max(FEWEST_PIXELS, Math.round(size * Math.min(1.2, spare)));
+      clearTimeout(resting);
+      resting = setTimeout(draw, REST_MS);
     });
   }
 
-  function draw() {
-    const size = Math.min(MOST_PIXELS, Math.round(canvas.clientWidth * devicePixelRatio));
-    if (size < TILE) return;
-    canvas.width = canvas.height = size;
+  // Returns the width in pixels.
+  function draw(pixels = MOST_PIXELS) {
+    const size = Math.min(pixels, MOST_PIXELS, Math.round(canvas.clientWidth * devicePixelRatio));
+    if (size < TILE) return pixels;
+    if (canvas.width !== size || canvas.height !== size) canvas.width = canvas.height = size;
+    const points = new Float64Array(3 * shape.points.length);
+    shape.points.forEach((p, i) => axes.forEach((axis, k) => { points[3 * i + k] = dot(axis, p); }));
     const view = {
       size,
       radius: size / 2 - 2,
       lineWidth: (size / 420) * Math.min(1.2, 16 / Math.sqrt(shape.points.length)),
-      points: Float64Array.from(shape.points.flatMap((p) => axes.map((axis) => dot(axis, p)))),
-      colours: Uint8Array.from(shape.degrees.flatMap((c) => channels(colourOf(c)))),
+      points,
+      colours: shape.colours,
       image: context.createImageData(size, size),
     };
-    for (let top = 0; top < size; top += TILE) {
-      for (let left = 0; left < size; left += TILE) paintTile(view, left, top);
-    }
+    paintSquare(view, 0, 0, TILE * 2 ** Math.ceil(Math.log2(size / TILE)), shape.points.map((_, i) => 3 * i));
     context.putImageData(view.image, 0, 0);
     markParticles(view);
+    return size;
   }
 
-  // The places in `points` of the particles whose cells or borders can reach a tile.
-  function candidates({ size, radius, points }, left, top) {
-    const x = (left + TILE / 2 - size / 2) / radius;
-    const y = (size / 2 - top - TILE / 2) / radius;
-    const across = (TILE / Math.SQRT2 + 3) / radius;
+  // Each quarter of a square has only its candidates to choose from, so a tile meets a handful.
+  function paintSquare(view, left, top, side, among) {
+    if (left >= view.size || top >= view.size) return;
+    const near = candidates(view, left, top, side, among);
+    if (!near.length) return;
+    if (side === TILE) paintTile(view, left, top, near);
+    else for (const [x, y] of QUARTERS) paintSquare(view, left + x * side, top + y * side, side / 2, near);
+  }
+
+  // The places in `points` of the particles whose cells or borders can reach a square.
+  function candidates({ size, radius, points }, left, top, side, among) {
+    const x = (left + side / 2 - size / 2) / radius;
+    const y = (size / 2 - top - side / 2) / radius;
+    const across = (side / Math.SQRT2 + 3) / radius;
     const out = Math.hypot(x, y);
     if (out - across > 1) return [];
     const height = (r) => Math.sqrt(Math.max(0, 1 - r * r));
@@ -75,19 +97,15 @@ function createViewer(canvas, colourOf) {
     const z = (low + high) / 2;
     const squared = (i) => (points[i] - x) ** 2 + (points[i + 1] - y) ** 2 + (points[i + 2] - z) ** 2;
     let least = Infinity;
-    for (let i = 0; i < points.length; i += 3) least = Math.min(least, squared(i));
-    // The tile lies within a ball about (x, y, z); the triangle inequality does the rest.
+    for (const i of among) least = Math.min(least, squared(i));
+    // The square lies within a ball about (x, y, z); the triangle inequality does the rest.
     const limit = (Math.sqrt(least) + 2 * Math.hypot(across, high - z)) ** 2;
-    const near = [];
-    for (let i = 0; i < points.length; i += 3) if (squared(i) <= limit) near.push(i);
-    return near;
+    return among.filter((i) => squared(i) <= limit);
   }
 
-  function paintTile(view, left, top) {
+  function paintTile(view, left, top, near) {
     const { size, radius, lineWidth, points, colours } = view;
     const pixels = view.image.data;
-    const near = candidates(view, left, top);
-    if (!near.length) return;
     for (let row = top; row < Math.min(size, top + TILE); row++) {
       for (let column = left; column < Math.min(size, left + TILE); column++) {
         const x = (column + 0.5 - size / 2) / radius;
@@ -160,18 +178,20 @@ function createViewer(canvas, colourOf) {
     const perPixel = 2 / canvas.clientWidth;
     turn((event.clientX - last.clientX) * perPixel, (last.clientY - event.clientY) * perPixel);
     last = event;
+    redraw();
   });
   canvas.addEventListener("lostpointercapture", () => { last = null; });
   canvas.addEventListener("keydown", (event) => {
     if (!KEYS[event.key] || event.altKey || event.metaKey) return;
     event.preventDefault();
     turn(...KEYS[event.key].map((step) => step * KEY_ANGLE));
+    redraw();
   });
   window.addEventListener("resize", redraw);
 
   return {
     show(next) {
-      shape = next;
+      shape = { ...next, colours: Uint8Array.from(next.degrees.flatMap((c) => channels(colourOf(c)))) };
       faceScars();
       draw();
     },
