@@ -96,8 +96,10 @@ def shows(page, entry):
 
 
 def picture(page):
+    """The sphere once it has come to rest, and is sharp again."""
     return page.evaluate(
-        "new Promise(done => requestAnimationFrame(() => done(byId('sphere').toDataURL())))"
+        "new Promise(done => requestAnimationFrame("
+        "() => setTimeout(() => done(byId('sphere').toDataURL()), 200)))"
     )
 
 

@@ -7,7 +7,8 @@ function createViewer(canvas, colourOf) {
   const QUARTERS = [[0, 0], [0.5, 0], [0, 0.5], [0.5, 0.5]];
   const MOST_PIXELS = 880;
   // While the sphere turns, it is drawn with as many pixels as fit in a frame, and sharply at rest.
-  const [FRAME_MS, REST_MS, FEWEST_PIXELS] = [10, 150, 240];
+  const [FRAME_MS, REST_MS, FEWEST_PIXELS] = [12, 150, 320];
+  const MOST_TURNING_MARKS = 300;
   const KEY_ANGLE = Math.PI / 24;
   const KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
   const context = canvas.getContext("2d", { willReadFrequently: true });
@@ -46,7 +47,7 @@ function createViewer(canvas, colourOf) {
     requestAnimationFrame(() => {
       waiting = false;
       const start = performance.now();
-      const size = draw(movingPixels);
+      const size = draw(true);
       const spare = Math.sqrt(FRAME_MS / Math.max(1, performance.now() - start));
       // In steps, so that the picture does not flicker between sizes.
       if (spare < 0.9 || spare > 1.3) movingPixels = Math.max(FEWEST_PIXELS, Math.round(size * Math.min(1.2, spare)));
@@ -56,9 +57,10 @@ function createViewer(canvas, colourOf) {
   }
 
   // Returns the width in pixels.
-  function draw(pixels = MOST_PIXELS) {
-    const size = Math.min(pixels, MOST_PIXELS, Math.round(canvas.clientWidth * devicePixelRatio));
-    if (size < TILE) return pixels;
+  function draw(turning = false) {
+    const sharp = Math.min(MOST_PIXELS, Math.round(canvas.clientWidth * devicePixelRatio));
+    const size = turning ? Math.min(movingPixels, sharp) : sharp;
+    if (size < TILE) return movingPixels;
     if (canvas.width !== size || canvas.height !== size) canvas.width = canvas.height = size;
     const points = new Float64Array(3 * shape.points.length);
     shape.points.forEach((p, i) => axes.forEach((axis, k) => { points[3 * i + k] = dot(axis, p); }));
@@ -72,7 +74,8 @@ function createViewer(canvas, colourOf) {
     };
     paintSquare(view, 0, 0, TILE * 2 ** Math.ceil(Math.log2(size / TILE)), shape.points.map((_, i) => 3 * i));
     context.putImageData(view.image, 0, 0);
-    markParticles(view);
+    // Hundreds of marks take longer than the cells, and cannot be read on a turning sphere.
+    if (!turning || shape.points.length <= MOST_TURNING_MARKS) markParticles(view);
     return size;
   }
 
