@@ -148,6 +148,11 @@ def test_flagged_rows_are_left_out(save, name, kept, out):
     assert f"1 of 18 rows, flagged by {name}, is left out" in told
 
 
+def test_azimuths_in_whole_degrees_are_no_ids(save):
+    text = "azimuth polar type\n45 54.7356 1\n315 125.2644 1\n135 125.2644 2\n225 54.7356 1\n"
+    np.testing.assert_allclose(np.abs(read(save(text))[0]), 3**-0.5, atol=1e-5)
+
+
 def test_half_a_sphere_is_told():
     assert "antipodes" in read((points := minimum(40))[points @ [1, 2, 3] > 0])[1]
     assert not read(POINTS)[1]
@@ -215,6 +220,9 @@ def test_vectors_of_angles_in_a_matlab_file(tmp_path):
     ("content", "message"),
     [
         ("3\n18\n" + PLAIN, "line 2 states 18 points, but 17 follow"),
+        ("3\n17\n" + rows("{} {} {}", POINTS[:3]), "line 2 states 17 points"),
+        ("17 3\n" + rows("{} {} {}", POINTS[:4]), "line 1 states 17 points"),
+        ("3\n\n" + rows("{} {} {}", POINTS[:2]), "states N = 3, but holds 2"),
         ("18 106.05\n" + PLAIN, "line 1 states 18 points"),
         ("18\n17\n" + PLAIN, "line 1 states 18 points"),
         (PLAIN + "1 2 3\n2 3 4\n", "not on a sphere"),

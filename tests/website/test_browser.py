@@ -147,9 +147,9 @@ def fits(page):
 @WIDTHS
 def test_the_atlas_opens_on_the_overview(visit, store, width):
     page = visit(width=width)
-    expected = []
-    for entry in store.entries("coulomb", rank=1):
-        count = len(list(store.entries("coulomb", entry.N)))
+    expected, entries = [], list(store.entries("coulomb"))
+    for entry in (each for each in entries if each.rank == 1):
+        count = sum(each.N == entry.N for each in entries)
         minima = "lowest only" if entry.N == 22 else str(count)
         group = entry.point_group.replace("inf", "∞")
         folds = [str(entry.coordination_counts.get(c, 0)) for c in (5, 7)]

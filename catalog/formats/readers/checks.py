@@ -156,8 +156,9 @@ def _nearest(points: Floats) -> tuple[Floats, np.ndarray]:
 def _check_count(count: int, table: Table, fewest: int) -> None:
     if count > MAX_SIZE:
         raise too_many_points()
-    # A file may count the rows that are left out, or not.
-    if (stated := table.claims.sizes) and not {count, len(table.values)} & set(stated):
+    # A file may count the rows that are left out, or its three rows of x, y and z.
+    right = {count, len(table.values), 3 if table.from_rows else count}
+    if (stated := table.claims.sizes) and not right & set(stated):
         raise Unsettled(
             f"the file states N = {stated[0]}, but holds {count} points: "
             "it is cut off, or the count is wrong"

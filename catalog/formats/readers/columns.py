@@ -13,6 +13,7 @@ from catalog.formats.readers.headers import role_of, system_of
 from catalog.formats.readers.omissions import omitted
 from catalog.formats.readers.records import Options, Table, Unsettled, quoted
 from catalog.formats.readers.tables import (
+    counts_rows,
     in_groups,
     numeric_columns,
     transposed,
@@ -58,7 +59,8 @@ def by_header(table: Table, options: Options) -> Located | None:
         return None  # a title that speaks of angles
     names = _spread(table.names, table)
     # A title such as "Latitude longitude pairs" has words that name no column.
-    if not names or (len(data) < len(numeric) and len(system) == 2 and role_of(names[numeric[0]])):
+    indexed = len(data) < len(numeric) and counts_rows(table.values[:, numeric[0]])
+    if not names or (indexed and role_of(names[numeric[0]])):
         names = _spread([name for name in table.names if role_of(name)], table) or names
     if not names and len(system) == 2:
         raise Unsettled(

@@ -41,7 +41,7 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from error
     check_size(data, MAX_BYTES)
-    if (stream := uncompressed(file := io.BytesIO(data))) is file:
+    if (stream := uncompressed(plain := io.BytesIO(data))) is plain:
         return data
     try:
         # Measure first and keep nothing, so that a refusal takes no memory.

@@ -23,6 +23,7 @@ from catalog.formats.readers.checks import (
     is_unit,
     lengths,
     on_sphere,
+    rounding,
     unit_points,
 )
 from catalog.formats.readers.columns import by_header, by_option, cartesian, whole
@@ -35,6 +36,7 @@ from catalog.formats.readers.tables import (
     varying,
     without_ids,
 )
+from catalog.tolerances import COARSEST_RADIUS, REPEATED_POINT
 
 # Three rows of x, y and z may come with this many rows of other values.
 _OTHER_ROWS = 2
@@ -48,7 +50,11 @@ def read_table(table: Table, options: Options) -> PointSet:
     if not table.values.size:
         raise InputError("the set is empty")
     found = by_option(table, options) if options.columns else by_header(table, options)
-    return unit_points(found or _unnamed(table, options), options)
+    if found is None:
+        found = _unnamed(table, options)
+        if _is_patch(found.points) and on_sphere(found.points) and _is_flat(found.points):
+            raise Unsettled("as x, y and z, the points cover only a small patch of a sphere")
+    return unit_points(found, options)
 
 
 def has_points(table: Table, options: Options) -> bool:
@@ -119,13 +125,6 @@ def _unnamed(table: Table, options: Options) -> Located:
     if not fitting:
         return _likeliest(table, options)
     found = cartesian(table, fitting[0], options)
-    # A true patch curves away from its middle. Two angles beside a large radius do not.
-    if (
-        _is_patch(points := found.points)
-        and np.ptp(lengths(points)) > np.ptp(points, axis=0).min() / 2
-    ):
-        message = "as x, y and z, the points cover only a small patch of a sphere"
-        raise Unsettled(message)
     if len(others := [str(c + 1) for c in data if c not in fitting[0]]) > _OTHER_ROWS:
         return found.noting(f"columns {', '.join(others[:20])} are left out")
     return found
@@ -213,11 +212,18 @@ def _fits(points: Floats) -> bool:
 def _is_patch(points: Floats) -> bool:
     points = _directed(points)
     return (
-        len(points) > 2
+        len(points) > 1
         and imbalance(points) > PATCH
         and not is_unit(points)
         and centre_of(points) is None
     )
+
+
+def _is_flat(patch: Floats) -> bool:
+    """A patch of a sphere curves away from its middle. Two angles beside a large radius do not."""
+    radii = lengths(patch)
+    noise = 2 * min(rounding(patch), COARSEST_RADIUS) + REPEATED_POINT * radii.max()
+    return bool(np.ptp(radii) > max(noise, np.ptp(patch, axis=0).min() / 2))
 
 
 def _are_normals(values: Floats, fitting: list[list[int]]) -> bool:

@@ -64,6 +64,8 @@ def split_preamble(rows: list[Line], titles: list[Line]) -> Preamble:
     # A point is a row, a column, or two or three numbers of a list.
     total = sum(len(row.cells) for row in body)
     sizes = [len(body), total / 3, total / 2, usual * (len(body) <= 5)]
+    # A 3 beside a larger count is the dimension, unless labels show the comment of an XYZ file.
+    counts = counts[-1:] if usual == 3 and counts[:-1] == [3] else counts
     if size := max((each for each in sizes if each in counts), default=0):
         return Preamble(body, lines, int(size))
     last_title = max((title.number for title in titles if title.cells), default=0)
@@ -96,7 +98,7 @@ def _counts(lines: list[Line], width: int) -> list[int]:
 def _numbers_columns(rows: list[Line]) -> bool:
     """Whether the first row is 0, 1, 2, as pandas writes it, or 1, 2, 3, above decimals."""
     cells = [number(cell) for cell in rows[0].cells if cell]
-    counting = cells in (list(range(first, first + len(cells))) for first in (0, 1))
+    counting = any(cells == [first + k for k in range(len(cells))] for first in (0.0, 1.0))
     # Written with decimals, they may well be a point, unless they leave room for an index.
     if counting and not all(_WHOLE.fullmatch(cell) for cell in rows[0].cells if cell):
         counting = len(cells) > 2 and not rows[0].cells[0]
@@ -111,7 +113,8 @@ def _numbers_columns(rows: list[Line]) -> bool:
 def _counts_list(lines: list[Line], numbers: int) -> bool:
     """Whether lone whole numbers, such as a count and a dimension, count a list of points."""
     counts = {line.count for line in lines}
-    return None not in counts and any(counts - {2, 3} == {numbers / k} for k in (2, 3))
+    sizes = counts - {2, 3} or counts
+    return None not in counts and any(sizes == {numbers / k} for k in (2, 3))
 
 
 def _counts_own_width(rows: list[Line]) -> bool:

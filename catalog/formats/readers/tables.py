@@ -18,16 +18,24 @@ def numeric_columns(table: Table) -> list[int]:
     return [c for c, share in enumerate(filled.mean(axis=0)) if share >= 0.5 or not table.lines]
 
 
+def counts_rows(column: Floats) -> bool:
+    """Whether a column runs 0, 1, 2, … or 1, 2, 3, …"""
+    return bool(column[0] in (0, 1) and (np.diff(column) == 1).all())
+
+
 def without_ids(table: Table, columns: list[int]) -> list[int]:
     """The columns, less a first one that numbers the rows."""
     values = table.values
     if not columns or (len(values) <= 3 and len(columns) <= 3):
         return columns
     first, rest = values[:, columns[0]], values[:, columns[1:]]
-    counts = first[0] in (0, 1) and (np.diff(first) == 1).all()
     # Any other distinct whole numbers are ids only beside coordinates that have decimals.
     ids = (first % 1 == 0).all() and first.min() >= 0 and len(np.unique(first)) == len(first)
-    return columns[1:] if counts or (ids and len(values) > 3 and (rest % 1 > 0).any()) else columns
+    return (
+        columns[1:]
+        if counts_rows(first) or (ids and len(values) > 3 and (rest % 1 > 0).any())
+        else columns
+    )
 
 
 def varying(table: Table) -> list[int]:
@@ -40,7 +48,7 @@ def transposed(table: Table) -> Table:
     """The table with a row for each column, but for a first column of labels or row numbers."""
     first = table.values[:, 0]
     labels = (0, 0) in table.texts and not stands_for_number(table.texts[0, 0])
-    numbers = first[0] in (0, 1) and (np.diff(first) == 1).all() and (table.values % 1 > 0).any()
+    numbers = counts_rows(first) and (table.values % 1 > 0).any()
     values = table.values[:, int(labels or numbers) :].T
     return replace(
         table, values=values, names=(), lines=(), texts={}, widths=(), cut="", from_rows=True

@@ -257,7 +257,7 @@ def _table(block: _Block, open_line: int | None) -> Table:
         fault=fault,
         beside=flags,
         decimal=mark,
-        claims=replace(claims, sizes=(preamble.size,)) if preamble.size not in (0, 3) else claims,
+        claims=replace(claims, sizes=(preamble.size,)) if preamble.size else claims,
         notices=(*preamble.notices, *_notices(block, rows, counted=bool(preamble.size))),
     )
 

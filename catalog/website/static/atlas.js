@@ -13,6 +13,7 @@
   const SEARCHES = new Map([
     ["all minima", "Searched for all minima"],
     ["lowest only", "Searched for the lowest only"],
+    ["sampled", "The search for all minima stopped early"],
     ["unfinished", "The search is unfinished"],
     ["not searched", "This size was not searched"],
   ]);
