@@ -65,6 +65,7 @@ READ = {
     "two counts above one number a line": "3\n17\n" + wrapped(POINTS, 1),
     "one line of counts above one number a line": "17 3\n" + wrapped(POINTS, 1),
     "count above three rows": "3 17\n" + wrapped(POINTS.T, 17),
+    "a title that looks like yaml": "Settings:\n- method: basin hopping\n" + PLAIN,
     "tetgen": "17 3 0 0\n" + rows("{i} {} {} {}"),
     "pcd": "VERSION .7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 17\nHEIGHT 1\n"
     "VIEWPOINT 0 0 0 1 0 0 0\nPOINTS 17\nDATA ascii\n" + PLAIN,

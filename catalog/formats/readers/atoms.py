@@ -27,16 +27,17 @@ from catalog.formats.readers.text import read_text
 
 def read_pdb(data: bytes, options: Options) -> Iterator[Table]:
     """A set for each model of a Protein Data Bank file."""
-    text = _text(data, options)
-    *models, rest = re.split(r"^END.*\n?", text, flags=re.M)
-    if re.search("^(ATOM|HETATM)", rest, re.M) and (models or not text.endswith("\n")):
+    *models, rest = re.split(r"^END.*\n?", _text(data, options), flags=re.M)
+    if re.search("^(ATOM|HETATM)", rest, re.M) and models:
         raise cut_off("its last atoms are not followed by END")
     if re.search("^MODEL", rest, re.M):
         raise cut_off("its last model does not end")
     for model in [*models, rest]:
         # ASE wants an element for each atom, and beads have none.
-        atoms = re.findall(r"^(?:ATOM  |HETATM).{24}(.*)", model, re.M)
-        lines = "".join(f"{'ATOM':<30}{atom[:24]:<46} H\n" for atom in atoms)
+        atoms = re.findall(r"^(?:ATOM  |HETATM)(.*)", model, re.M)
+        if any(len(atom) < 48 for atom in atoms):
+            raise cut_off("an atom has fewer than three coordinates")
+        lines = "".join(f"{'ATOM':<30}{atom[24:48]:<46} H\n" for atom in atoms)
         yield from _frames(lines, "proteindatabank", "PDB") if atoms else ()
 
 

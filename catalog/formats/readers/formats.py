@@ -100,10 +100,13 @@ def file_tables(path: Path, options: Options) -> list[Table]:
     with suppress(exports.NotAnExport):
         return within_limits(exports.read_text_export(path, options))
     data = read_bytes(path)
+    form = _format_of(data, options)
     try:
-        tables = _read(_format_of(data, options), data, options)
-    except MissingLibrary:
-        # The simplest files of some formats are a plain table under a few titles.
+        tables = _read(form, data, options)
+    except InputError as error:
+        # The simplest files of some formats are a plain table, and a title can look like YAML.
+        if not isinstance(error, MissingLibrary) and form.name != "YAML":
+            raise
         with suppress(InputError):
             tables = _read(TEXT_FORMATS[-1], data, options)
             if len(tables) == 1 and _is_plain(tables[0]) and has_points(tables[0], options):

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from catalog.arguments import MAX_SIZE
 from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.checks import (
@@ -27,7 +28,14 @@ from catalog.formats.readers.checks import (
     unit_points,
 )
 from catalog.formats.readers.columns import by_header, by_option, cartesian, whole
-from catalog.formats.readers.records import Options, PointSet, Proposal, Table, Unsettled
+from catalog.formats.readers.records import (
+    MAX_NUMBERS,
+    Options,
+    PointSet,
+    Proposal,
+    Table,
+    Unsettled,
+)
 from catalog.formats.readers.tables import (
     in_groups,
     numeric_columns,
@@ -83,7 +91,8 @@ def windows(table: Table) -> list[list[int]]:
     """The triples of neighbouring columns that lie on a sphere."""
     columns = _data(table)
     found = [columns[k : k + 3] for k in range(len(columns) - 2)]
-    found = [window for window in found if _fits(table.values[:, window])]
+    fits = _fits if len(columns) <= MAX_NUMBERS // MAX_SIZE else on_sphere  # which is quicker
+    found = [window for window in found if fits(table.values[:, window])]
     # Beside a column of large numbers, any two others lie on a small patch of a large sphere.
     return [window for window in found if not _is_patch(table.values[:, window])] or found
 

@@ -63,7 +63,7 @@ def read_ply(data: bytes, options: Options) -> Iterator[Table]:
     """Stanford PLY, as text or binary."""
     ply = _reader("trimesh.exchange.ply", "PLY", data)
     if text := bool(re.search(rb"format\s+ascii", data[:1000])):
-        data = re.sub(r"\s*\n", "\n", decode(data, options.encoding)).encode()
+        data = re.sub(r"(?m)^[ \t]*\n", "", decode(data, options.encoding)).encode()
     header, end, body = data.partition(b"end_header")
     # trimesh looks for its keywords within comments too. As doubles, a text keeps its decimals.
     header = re.sub(rb"(?m)^(comment|obj_info).*\n", b"", header)

@@ -7,12 +7,12 @@ from catalog.errors import InputError
 
 # What is printed around numbers, and means nothing here: types, precisions and constructors.
 _WRAPPING = re.compile(
-    r",\s*(?:dtype|device|requires_grad|grad_fn|shape)=(?:\([^)]*\)|[^,)]*)|(?<=[0-9.])`[0-9.]*"
+    r",\s*(?:dtype|device|requires_grad|grad_fn|shape)=(?:\([^)]{0,40}\)|[^,)]{0,40})|(?<=[0-9.])`[0-9.]*"
     r"|(?<=[0-9.])f\b|\\\n|\(\*[^*]*\*\)|(?:#|%|//)[^\n]*"
 )
 _SCALAR = re.compile(r"\b(?:np|numpy)\.float\d*\(([^()]*)\)")
 _CALL = re.compile(r"\b[A-Za-z_][\w.]{0,40}(?=\()")
-_NESTED = re.compile(r"(?<![\w\]])[\[{(]\s*[\[{(][\s\[{(]*[-+]?\.?[0-9]")
+_NESTED = re.compile(r"(?<![\w\]\[{(])[\[{(]\s{0,200}[\[{(][\s\[{(]{0,200}+[-+]?\.?[0-9]")
 _TOKEN = re.compile(r"[\s,]*(?:([\[{(])|([\]})])|([^\s,\[\](){}]+))")
 _DECIMAL = re.compile(r"[0-9]\.[0-9]")
 _ELLIPSIS = re.compile(
