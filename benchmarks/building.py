@@ -29,9 +29,18 @@ NE = POTENTIALS["ne"]
 _TURNS = 3
 
 
-def build(path: Path, *options: object) -> dict[str, float]:
-    """Run the command for ne. Memory is the peak sum over its processes, read from /proc."""
-    command = [sys.executable, "-m", "catalog", "build", "--db", str(path), "--potential", "ne"]
+def build(path: Path, *options: object, potential: str = "ne") -> dict[str, float]:
+    """Run the command. Memory is the peak sum over its processes, read from /proc."""
+    command = [
+        sys.executable,
+        "-m",
+        "catalog",
+        "build",
+        "--db",
+        str(path),
+        "--potential",
+        potential,
+    ]
     began, peak = time.perf_counter(), 0
     with subprocess.Popen([*command, *map(str, options)], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
@@ -134,7 +143,7 @@ def known(folder: Path) -> None:
         order = np.argsort(np.concatenate([real.energies, decoys.energies]))
         table = Known(*(np.concatenate(pair)[order] for pair in zip(real, decoys, strict=True)))
         began = time.perf_counter()
-        recognised = np.mean(relax(NE, starts, table).outcomes >= 0)
+        recognised = np.mean(relax(NE, starts, table).matches >= 0)
         rows.append(
             {
                 "known": total,

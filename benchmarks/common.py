@@ -7,7 +7,7 @@ from catalog.arrays import Floats
 from catalog.builders.relaxation.refine import descend, make_entry
 from catalog.builders.relaxation.relax import Starts, relax
 from catalog.builders.search.level import Level
-from catalog.builders.strategies.neighbours import growth
+from catalog.builders.strategies.inherited import growth
 from catalog.builders.strategies.request import Request
 from catalog.geometry.sphere import random_points
 from catalog.potentials import Potential

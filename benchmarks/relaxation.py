@@ -11,9 +11,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks import peers
 from benchmarks.common import growth_starts, level_of, show
 from catalog.arrays import Floats
-from catalog.builders.kernels.pairs import GENERAL, interaction_of
 from catalog.builders.kernels.recognition import Known
-from catalog.builders.relaxation.relax import Starts, gradient, relax
+from catalog.builders.relaxation.relax import Starts, gradient, relax, runs_in_single
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 
 STARTS = {60: 100, 120: 100, 400: 12}
@@ -23,11 +22,7 @@ _REPEATS = 9
 
 def ours(potential: Potential, starts: Floats, known: Known | None, single: bool) -> peers.Timing:
     """The kernel's share is that of as many evaluations, timed alone in the main precision."""
-    dtype = (
-        np.float32
-        if single and interaction_of(potential, starts.shape[1]).form != GENERAL
-        else np.float64
-    )
+    dtype = np.float32 if single and runs_in_single(potential) else np.float64
     relax(potential, Starts(starts[:1]), known, single=single)
     gradient(potential, starts[0], dtype)
     times, shares = [], []

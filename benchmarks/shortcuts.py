@@ -50,8 +50,8 @@ def compare(level: Level, starts: Floats) -> list[dict[str, object]]:
             level, relax(potential, Starts(quick.points, stride=SHORT_STRIDE), single=False)
         )
         verdicts = Counter(
-            table.entries[index].entry.id == true
-            for index, true in zip(quick.outcomes, truth, strict=True)
+            table.entries[index].id == true
+            for index, true in zip(quick.matches, truth, strict=True)
             if index >= 0
         )
         rows.append(

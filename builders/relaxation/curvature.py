@@ -30,6 +30,11 @@ class Curvature:
     hessian: Floats  # (2n, 2n)
     stiffest: float
 
+    @property
+    def is_positive(self) -> bool:
+        """Whether H is positive definite."""
+        return self._factor is not None
+
     def to_frames(self, vectors: Floats) -> Floats:
         """(n, 3) tangent vectors as 2n components."""
         return np.ravel(self.frames @ vectors[:, :, None])

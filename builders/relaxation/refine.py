@@ -9,7 +9,7 @@ from scipy.sparse.linalg import ArpackError
 from catalog import tolerances
 from catalog.arrays import Floats
 from catalog.builders.kernels.pairs import spacing
-from catalog.builders.relaxation.curvature import curvature_at
+from catalog.builders.relaxation.curvature import Curvature, curvature_at
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, energy, gradient, relax
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError
@@ -23,6 +23,10 @@ from catalog.validators.checks import check_entry
 _NEWTON_STEPS = 12
 # A Newton step this short leaves an error of about its square: below rounding.
 _LAST_STEP = 1e-9
+# A step this short changes no eigenvalue by a hundredth of its tolerance.
+_NO_STEP = 1e-13
+# The most steps that one Hessian serves.
+_CHORD_STEPS = 25
 # In spacings: the longest Newton step, and how far a particle is pushed off a saddle at most.
 _LONGEST_STEP, _PUSH = 0.2, 0.1
 # A saddle is left both ways along this many of its downhill modes.
@@ -79,6 +83,22 @@ def descend(potential: Potential, points: Floats) -> Minimum:
     )
 
 
+def polish(potential: Potential, points: Floats) -> Minimum:
+    """As `descend`, for points that have nearly come to rest. One Hessian serves all the steps."""
+    points, last = normalise(points), _LONGEST_STEP * spacing(len(points))
+    curvature = curvature_at(potential, points)
+    for _ in range(_CHORD_STEPS if curvature.is_positive else 0):
+        components = curvature.solve(-curvature.to_frames(gradient(potential, points)))
+        if not _NO_STEP / 10 < (length := np.abs(components).max()) < last:
+            break
+        points, last = normalise(points + curvature.to_space(components)), length
+    if last < tolerances.NEWTON_STEP and isinstance(
+        entry := make_entry(potential, points), Minimum
+    ):
+        return entry
+    return descend(potential, points)
+
+
 def _critical_point(potential: Potential, points: Floats) -> tuple[Floats, Floats] | None:
     """The polished points and their Hessian's eigenvalues; None also if the forces overflow."""
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
@@ -87,26 +107,25 @@ def _critical_point(potential: Potential, points: Floats) -> tuple[Floats, Float
 
 
 def _settle(potential: Potential, points: Floats) -> tuple[Floats, Floats] | None:
-    points, settled = _newton(potential, normalise(points), flat=False)
+    points, settled, curvature = _newton(potential, normalise(points), flat=False)
     if not np.isfinite(points).all():
         return None
-    eigenvalues = _eigenvalues(potential, points)
+    eigenvalues = _eigenvalues(curvature or curvature_at(potential, points))
     if not settled or np.abs(eigenvalues).min() < tolerances.FLAT_EIGENVALUE * eigenvalues[-1]:
         # Newton's method only crawls towards a degenerate point. Symmetry puts it there at once.
-        exact, arrived = _newton(
+        exact, arrived, _ = _newton(
             potential, symmetrise(points, tolerances.STALL * spacing(len(points))), flat=True
         )
         if arrived:
-            spectrum = _eigenvalues(potential, exact)
+            spectrum = _eigenvalues(curvature_at(potential, exact))
             if np.abs(spectrum).min() <= tolerances.ZERO_EIGENVALUE * spectrum[-1]:
                 return exact, spectrum
     return (points, eigenvalues) if settled else None
 
 
-def _eigenvalues(potential: Potential, points: Floats) -> Floats:
+def _eigenvalues(curvature: Curvature) -> Floats:
     """Ascending. Of a large and clearly regular minimum, only the smallest and a stiff one."""
-    curvature = curvature_at(potential, points)
-    if len(points) > _ALL_EIGENVALUES_UP_TO:
+    if len(curvature.frames) > _ALL_EIGENVALUES_UP_TO:
         with suppress(ArpackError):
             softest = curvature.softest()
             if softest is not None and softest > tolerances.FLAT_EIGENVALUE * curvature.stiffest:
@@ -114,8 +133,13 @@ def _eigenvalues(potential: Potential, points: Floats) -> Floats:
     return np.asarray(np.linalg.eigvalsh(curvature.hessian), np.float64)
 
 
-def _newton(potential: Potential, points: Floats, flat: bool) -> tuple[Floats, bool]:
-    """Newton steps, and whether they came to rest. With `flat`, zero modes are left alone."""
+def _newton(
+    potential: Potential, points: Floats, flat: bool
+) -> tuple[Floats, bool, Curvature | None]:
+    """Newton steps, whether they came to rest, and the last model if it still holds there.
+
+    With `flat`, zero modes are left alone.
+    """
     for _ in range(_NEWTON_STEPS):
         curvature = curvature_at(potential, points)
         force = -curvature.to_frames(gradient(potential, points))
@@ -134,8 +158,8 @@ def _newton(potential: Potential, points: Floats, flat: bool) -> tuple[Floats, b
             break
         points = normalise(points + curvature.to_space(components))
         if length <= _LAST_STEP:
-            return points, True
+            return points, True, curvature if length <= _NO_STEP else None
     else:
         # Along a very soft mode, rounding alone keeps the steps longer than _LAST_STEP.
-        return points, bool(length <= tolerances.NEWTON_STEP / 10)
-    return points, False
+        return points, bool(length <= tolerances.NEWTON_STEP / 10), None
+    return points, False, None

@@ -1,19 +1,22 @@
 """Relaxing a batch of starts: the Python side of the compiled loop."""
 
+import functools
 import math
+import threading
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.dynamics import KICK_EVERY, run_dynamics
-from catalog.builders.kernels.optimizers import workspace
+from catalog.builders.kernels.optimizers import Workspace, workspace
 from catalog.builders.kernels.orbits import Orbits
 from catalog.builders.kernels.pairs import GENERAL, interaction_of, spacing
-from catalog.builders.kernels.recognition import Known, known_entries
+from catalog.builders.kernels.recognition import Known
 from catalog.builders.kernels.relaxation import (
     TIGHT,
     Method,
+    Outcome,
     energy_at,
     evaluate,
     relax_batch,
@@ -29,6 +32,7 @@ HOPE = 4.0
 # The melting temperature in energy units: 0.0069 for Coulomb and 0.0071 for the logarithm.
 _MELTING = 0.007
 NO_SYMMETRY = Orbits(np.empty(0, np.int64), np.empty((0, 3, 3)))
+_NOTHING_KNOWN = Known(np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0), np.float32))
 
 
 @dataclass(frozen=True)
@@ -87,15 +91,22 @@ def relax(
         np.array([each.leaders for each in starts.orbits], np.int64).reshape(-1, n),
         np.array([each.maps for each in starts.orbits], np.float64).reshape(-1, n, 3, 3),
         method,
-        known_entries(interaction, n, [], []) if known is None else known,
-        workspace(n, np.float32),
-        workspace(n, np.float64),
+        _NOTHING_KNOWN if known is None else known,
+        *_workspaces(n, threading.get_ident()),
         relaxed.outcomes,
         relaxed.matches,
         relaxed.evaluations,
         relaxed.energies,
     )
+    if (outcomes == Outcome.FAILED).any():
+        _workspaces.cache_clear()  # an overflow may have left NaN in their padding
     return relaxed
+
+
+@functools.lru_cache(maxsize=16)
+def _workspaces(n: int, thread: int) -> tuple[Workspace, Workspace]:
+    """A thread's buffers in both precisions. Making them anew would cost a tenth of a start."""
+    return workspace(n, np.float32), workspace(n, np.float64)
 
 
 def shaken(points: Floats) -> Floats:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterable
 
 from catalog.builders.search.level import End, Level, Search
-from catalog.builders.search.policy import Allowance, Policy
+from catalog.builders.search.policy import BATCH, Allowance, Policy
 from catalog.builders.search.settings import LOWEST_ABOVE
 from catalog.builders.strategies import STRATEGIES, Strategy
 
@@ -33,6 +33,10 @@ class AllMinima(Policy):
         size = level.N / 120
         entry = _NEW_ENTRY / math.pow(max(size, 1), 0.7)
         return (0.05 + math.pow(size, 2.5)) * (self.slowness(level) + entry * novelty)
+
+    def most_in_round(self, level: Level, strategy: Strategy) -> float:
+        """A new minimum is recognised only from the next round on, so rounds start short."""
+        return BATCH + sum(search.starts for search in level.searches.values())
 
     def patient_allowance(self, level: Level, strategy: Strategy) -> Allowance:
         search = level.searches.get(strategy.name, Search())

@@ -11,7 +11,7 @@ from catalog.arrays import Floats
 from catalog.builders.kernels.recognition import Known, fingerprint
 from catalog.builders.kernels.relaxation import ROUGH, Outcome
 from catalog.builders.kernels.simd import Buffer
-from catalog.builders.relaxation.refine import descend, make_entry, ways_down
+from catalog.builders.relaxation.refine import descend, make_entry, polish, ways_down
 from catalog.builders.relaxation.relax import HOPE, SHORT_STRIDE, Relaxed, Starts, relax, shaken
 from catalog.builders.search.pool import Pool
 from catalog.builders.strategies import STRATEGIES
@@ -94,7 +94,7 @@ def race(context: RaceContext, strategy: str, request: Request) -> list[Finish]:
 def verify(context: RaceContext, points: Floats) -> Minimum | None:
     """The verified minimum at or below a candidate."""
     with suppress(CatalogError):
-        return descend(context.potential, points)
+        return polish(context.potential, points)
     return None
 
 

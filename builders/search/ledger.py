@@ -98,8 +98,11 @@ class Ledger:
         for level in changed:
             for tracked in level.entries:
                 tracked.stored = True
-        for level in [*levels.own.values(), *levels.outside.values()]:
-            if not level.used:
+        everything = [*levels.own.values(), *levels.outside.values()]
+        sizes = [level.N for level in everything if level.used]
+        working = range(min(sizes), max(sizes) + 1) if sizes else range(0)
+        for level in everything:
+            if level.N not in working:
                 level.close()
             level.changed = level.used = False
 

@@ -30,13 +30,13 @@ _SHARES = {
     "transfer": _Share(0, 0, 2, POOL_SIZE),
     "growth": _Share(80, -2, 1, POOL_SIZE, mixed_up_to=0),
     "removal": _Share(40, -2, 1, POOL_SIZE, mixed_up_to=0),
-    "random": _Share(3, -3, 3, mixed_up_to=250),
-    "symmetric": _Share(60, -2, 1.5),
-    "hop": _Share(20, -2, 1.5, 3, mixed_up_to=300),
-    "lattice": _Share(400, 0.5, 1),
-    "neighbours": _Share(100, 0, 1, 3),
-    "defects": _Share(150, 0, 1.2, 4),
-    "anneal": _Share(30, 0, 6, 4),
+    "random": _Share(2, -3, 3, mixed_up_to=250),
+    "symmetric": _Share(30, -2, 1.5),
+    "hop": _Share(10, -2, 1.5, 3, mixed_up_to=300),
+    "lattice": _Share(500, 0.5, 1),
+    "neighbours": _Share(80, 0, 1, 3),
+    "defects": _Share(80, 0, 1.2, 4),
+    "anneal": _Share(16, 0.5, 6, 4),
 }
 # In patiences, the most starts for one strategy and size.
 _MOST = 8
@@ -76,6 +76,10 @@ class LowestOnly(Policy):
         fewest = math.ceil(_FEWEST_IN_BATCH / _SHARES[strategy.name].cost * min(1, 1000 / level.N))
         return max(fewest, min(round(_BATCH_WORK / self.cost(level, strategy)), _MOST_IN_BATCH))
 
+    def most_in_round(self, level: Level, strategy: Strategy) -> float:
+        """One batch fills an empty pool, whose ceiling then lets the others give up early."""
+        return math.inf if level.lowest(1) else self.batch_size(level, strategy)
+
     def patient_allowance(self, level: Level, strategy: Strategy) -> Allowance:
         if strategy.other_potentials:
             return Allowance(math.inf, math.inf)
@@ -101,7 +105,8 @@ class LowestOnly(Policy):
         if not strategy.sampled:
             return list(other.minima[:count])
         step = abs(other.N - level.N)
-        ends = other.lowest(count if step <= 1 else 1 + count // 2 if step == 2 else 1)
+        count = self.settings.keep or math.ceil(count * min(1, self.settings.effort) ** 0.6)
+        ends = other.lowest(count if step <= 1 else math.ceil(count / step))
         # More than two particles pay only as one orbit of a symmetry.
         return [end for end in ends if step <= 2 or _symmetry_order(end) % step == 0]
 

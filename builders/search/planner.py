@@ -8,7 +8,7 @@ from enum import IntEnum
 from catalog.builders.search.all_minima import AllMinima
 from catalog.builders.search.level import End, Level, Levels, Search
 from catalog.builders.search.lowest_only import REACH, LowestOnly
-from catalog.builders.search.policy import BATCH, Batch, Policy
+from catalog.builders.search.policy import Batch, Policy
 from catalog.builders.search.settings import Settings
 
 # The work of a round, in about milliseconds of one core.
@@ -29,9 +29,9 @@ class _Step(IntEnum):
 class Plan:
     """The work of one round."""
 
+    room: float
     batches: list[Batch] = field(default_factory=list)
     to_verify: list[tuple[Level, End]] = field(default_factory=list)
-    room: float = _ROUND
     busy: set[Level] = field(default_factory=set)
     searching: set[Level] = field(default_factory=set)  # the busy ones that have batches
     unsettled: set[Level] = field(default_factory=set)  # their lowest are not known yet
@@ -64,7 +64,7 @@ class Planner:
 
     def next_round(self) -> Plan | None:
         """The next work, whose sources then count as used. None once the run is done."""
-        plan = Plan()
+        plan = Plan(_ROUND)
         for _, step, place in self._agenda[self._next :]:
             self._plan_step(plan, step, self.targets[place])
             if plan.room <= 0:
@@ -97,14 +97,12 @@ class Planner:
         return level in plan.busy or any(abs(each.N - level.N) <= self._lag for each in searching)
 
     def _search(self, plan: Plan, policy: Policy, level: Level) -> None:
-        # What a round finds helps only from the next round on, so a level's rounds start short.
-        ramp = BATCH + sum(search.starts for search in level.searches.values())
         watched = plan.unsettled if level.lowest_only or self._settings.keep else ()
         for strategy in policy.strategies(level):
             if level in plan.unsettled and policy.refines(strategy):
                 continue
             cost = min(policy.cost(level, strategy), _ROUND / _FEWEST_STARTS)
-            room = min(ramp, math.ceil(plan.room / cost))
+            room = int(min(policy.most_in_round(level, strategy), math.ceil(plan.room / cost)))
             for batch in policy.batches(level, strategy, room, watched):
                 plan.batches.append(batch)
                 plan.busy.add(level)

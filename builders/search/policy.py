@@ -60,6 +60,10 @@ class Policy(ABC):
         """The work of one start."""
 
     @abstractmethod
+    def most_in_round(self, level: Level, strategy: Strategy) -> float:
+        """The starts that a strategy may make at a level in the next round."""
+
+    @abstractmethod
     def patient_allowance(self, level: Level, strategy: Strategy) -> Allowance:
         """The allowance of a strategy that goes on for as long as it pays."""
 

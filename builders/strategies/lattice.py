@@ -17,12 +17,16 @@ from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
 from catalog.builders.strategies.uniform import random
 
-# Draws for each order of symmetry, at N = 500.
-_DRAWS = {1: 16_000, 2: 12_000, 3: 3000, 4: 4000, 5: 400, 6: 1500, 10: 400, 12: 400, 60: 50}
+# Draws for each order of symmetry, from N = 300 on.
+_DRAWS = {1: 16_000, 2: 10_000, 3: 2000, 4: 3000, 5: 200, 6: 800, 10: 200, 12: 200, 60: 50}
 # The sizes from which it pays to take a first, second and third point from each corner, and on.
 _FIRST_SCARS, _SECOND_SCARS, _LATER_SCARS = 450, 1000, 300
+# A scar relieves the lattice's stress as much as so many fewer particles would.
+_RELIEF = 18
+# Surpluses and angles are aimed at as if this were their temperature.
+_DRAW_DEPTH = 0.12
 # A symmetric net is cheaper to relax, and more often far below the model.
-_SYMMETRY_BONUS = 0.08
+_SYMMETRY_BONUS = 0.13
 # The model's error, which is added as noise, so that no kind of net is shut out.
 _MODEL_NOISE = 0.03
 # Which corners lose a point is left to chance. Such a net gets further tries, this much later each.
@@ -66,11 +70,16 @@ def _fitted(pattern: Pattern, corners: Floats, size: int, rng: np.random.Generat
 def _ranking(size: int) -> _Ranking:
     """The same for every run, so that a later one goes on where the last one stopped."""
     rng = np.random.default_rng(size)
-    best = 12 * int(np.sum(_scar_onsets(size) < size))
-    sizes = range(size + max(best - 14, -3), size + best + 15)
+    surpluses, angles = np.mgrid[-6 : 12 * len(_scar_onsets(size)), 0 : np.pi / 6 : 31j].reshape(
+        2, -1
+    )
+    energies = _unstrained_energy(surpluses, angles, size)
+    likely = np.exp((energies.min() - energies) / _DRAW_DEPTH)
     found: list[tuple[nets.Complexes, Integers]] = []
     for order in sorted(nets.GROUP_ORDERS, reverse=True):
-        drawn = nets.draw_nets(order, sizes, round(_DRAWS[order] * min(size / 500, 2)) + 50, rng)
+        count = round(_DRAWS[order] * min(max(size / 300, 0.2), 1) ** 2)
+        aims = rng.choice(len(likely), count, p=likely / likely.sum())
+        drawn = nets.draw_nets(order, size + surpluses[aims], angles[aims], rng)
         drawn = drawn[_can_lose(order, nets.point_counts(drawn) - size)]
         found.append((drawn, np.full(len(drawn), order)))
     drawn, orders = (np.concatenate(parts) for parts in zip(*found, strict=True))
@@ -99,16 +108,19 @@ def _scar_onsets(size: int) -> Integers:
 def _model_energy(drawn: nets.Complexes, surplus: Integers, size: int) -> Floats:
     """Coulomb's energy to about 0.1, less a constant. It is fitted to relaxed nets to N = 1,000.
 
-    The lattice's stress grows with the size, and each scar relieves it as 18 fewer particles would.
+    The lattice's stress grows with the size, and each scar relieves it.
     The stress makes strain dear, and favours lattice rows at 30° to the edges.
     """
-    stress = size - 18 * surplus
-    strain = np.maximum(stress + 140, 150) / 530 * nets.strains(drawn)
-    twist = np.maximum(stress - 190, 0) / 760 * (1 + np.cos(6 * np.angle(drawn.mean(axis=1))))
+    strain = np.maximum(size - _RELIEF * surplus + 140, 150) / 530 * nets.strains(drawn)
+    energies: Floats = strain + _unstrained_energy(surplus, np.angle(drawn.mean(axis=1)), size)
+    return energies
+
+
+def _unstrained_energy(surplus: Floats | Integers, angle: Floats, size: int) -> Floats:
+    twist = np.maximum(size - _RELIEF * surplus - 190, 0) / 760 * (1 + np.cos(6 * angle))
     onsets = _scar_onsets(size)
-    each_point = np.clip(
-        (onsets - size) / np.where(onsets == _FIRST_SCARS, 2000, 3300), -0.15, 0.15
-    )
+    slopes = (onsets - size) / np.where(onsets == _FIRST_SCARS, 2000, 3300)
     taken = np.clip(surplus[:, None] - 12 * np.arange(len(onsets)), 0, 12)
-    energies: Floats = strain + twist + taken @ each_point + 0.15 * np.maximum(-surplus, 0)
+    scars = taken @ np.clip(slopes, -0.15, 0.15)
+    energies: Floats = twist + scars + 0.12 * np.maximum(-surplus, 0)
     return energies

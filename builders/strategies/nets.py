@@ -10,12 +10,12 @@ face closes. The nets form a lattice of rank 20, and those with a symmetry a sub
 
 import functools
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from catalog.arrays import Floats, Integers
+from catalog.builders.strategies.integer_bases import null_combinations, reduction
 from catalog.builders.strategies.pattern import Pattern, generated, identity_first
 from catalog.geometry.groups import group_matrices
 from catalog.geometry.hull import triangles
@@ -40,8 +40,12 @@ GROUP_ORDERS = (1, 2, 3, 4, 5, 6, 10, 12, 60)
 # A net's 18 ways to differ from a regular shape fall into four families, which the icosahedron's
 # symmetry keeps apart. The weights are fitted to the energies of relaxed Coulomb nets.
 _MODE_WEIGHTS = np.repeat([0.006, 0.007, 0.038, 0.09], [5, 4, 4, 5])
-# Nets are drawn about this strain from regular in each mode, and rounded with this much noise.
-_MODE_STRAIN, _ROUNDING_NOISE = 0.005, 0.2
+# Nets are drawn with about this strain in each mode, and more the fewer modes a symmetry leaves.
+_MODE_STRAIN, _PER_ORDER = 0.017, 1.3
+# The weights that keep a drawn net near the wanted angle, to about 2°, and size, to about 4 points.
+_TURN_WEIGHT, _SIZE_WEIGHT = 0.012, 0.7
+# The modes turn with the lattice, so each third of the angles from 0° to 30° has its own metric.
+_SECTORS, _SECTOR = 3, np.pi / 18
 # How much the edges' lengths count beside the faces' areas when the corners are placed.
 _LENGTH = 0.3
 _EDGE_ANGLE = np.arctan(2)
@@ -49,38 +53,30 @@ _EDGE_ANGLE = np.arctan(2)
 _GENERIC = np.sqrt([0.17, 0.31, 0.52])
 
 
-@dataclass(frozen=True)
-class _Sublattice:
-    """The nets with one symmetry: whole combinations of the rows of `basis`, shape (rank, 30).
+def draw_nets(order: int, sizes: Floats, angles: Floats, rng: np.random.Generator) -> Complexes:
+    """For each size and angle, a net (30,) of low strain near them, with a symmetry of this order.
 
-    As real vectors, basis = triangle @ axes, with orthonormal rows in `axes`.
+    A regular shape has every z equal to one t, with that angle and 10 |t|² + 2 points. It is
+    rounded to a net plane by plane, with noise (Klein's method), in the metric of the strain.
     """
-
-    group: Floats
-    basis: Complexes
-    triangle: Floats
-    axes: Complexes
-    area: Floats  # the quadratic form that gives a combination's number of unit triangles
-
-
-def draw_nets(order: int, sizes: range, count: int, rng: np.random.Generator) -> Complexes:
-    """Nets (k, 30) of low strain, with a symmetry of this order and one of these sizes.
-
-    A regular shape has every z equal to one t, and 10 |t|² + 2 points. Each of `count` draws
-    strains one at random, and rounds it to the nearest net plane by plane (Babai's method).
-    """
-    sublattice = _sublattice(order)
-    lengths = np.sqrt(np.maximum(rng.uniform(sizes.start, sizes.stop + 8, count) - 2, 10) / 10)
-    amplitudes = rng.standard_normal((count, 18)) * np.sqrt(order * _MODE_STRAIN / _MODE_WEIGHTS)
-    overlaps = np.vstack([np.ones(30), _modes()]) @ sublattice.axes.conj().T
-    shapes = np.column_stack([lengths, amplitudes]) @ overlaps
-    wanted = (shapes * np.exp(1j * rng.uniform(0, np.pi / 6, (count, 1)))).real.T
-    triangle, steps = sublattice.triangle, rng.normal(0, _ROUNDING_NOISE, wanted.shape)
-    for k in reversed(range(len(steps))):
-        rest = wanted[k] - triangle[k + 1 :, k] @ steps[k + 1 :]
-        steps[k] = np.rint(steps[k] + rest / triangle[k, k])
-    counts = np.rint(np.sum(steps * (sublattice.area @ steps), axis=0) / 2 + 2)
-    nets: Complexes = steps[:, (sizes.start <= counts) & (counts < sizes.stop)].T @ sublattice.basis
+    sectors = np.clip(angles // _SECTOR, 0, _SECTORS - 1)
+    spread, drawn = np.sqrt(_MODE_STRAIN * order**_PER_ORDER), []
+    for sector in range(_SECTORS):
+        basis, triangle, image = _reduced(order, sector)
+        chosen = sectors == sector
+        # Strain lowers the number of points, so the shape is made larger by as much.
+        points = sizes[chosen] + _shortfall(order)
+        regular = np.sqrt(np.maximum(points - 2, 10) / 10) * np.exp(1j * angles[chosen])
+        wanted = np.outer(image[0], regular.real) + np.outer(image[1], regular.imag)
+        # Rounding adds a variance of 1/12 by itself.
+        noise = np.sqrt(np.maximum((spread / triangle.diagonal()) ** 2 - 1 / 12, 0.02))
+        steps = rng.standard_normal(wanted.shape) * noise[:, None]
+        for k in reversed(range(len(steps))):
+            rest = wanted[k] - triangle[k, k + 1 :] @ steps[k + 1 :]
+            steps[k] = np.rint(steps[k] + rest / triangle[k, k])
+        steps = steps[:, np.unique(np.sqrt(np.arange(len(steps)) + np.pi) @ steps, True)[1]]
+        drawn.append((steps.T @ basis.view(np.float64)).view(np.complex128))
+    nets = np.concatenate(drawn)
     return nets[(_areas(nets) > 0).all(axis=1)]
 
 
@@ -93,7 +89,7 @@ def point_counts(nets: Complexes) -> Integers:
 def strains(nets: Complexes) -> Floats:
     """About the Coulomb energy that each net's unequal faces cost near N = 600."""
     mean = nets.mean(axis=1, keepdims=True)
-    amplitudes = ((nets * np.abs(mean) / mean) @ _modes().conj().T).real
+    amplitudes = ((nets * np.abs(mean) / mean) @ _modes()[1:-1].conj().T).real
     weighted: Floats = amplitudes**2 @ _MODE_WEIGHTS
     return weighted
 
@@ -104,7 +100,7 @@ def shape_keys(nets: Complexes) -> Integers:
     faces = np.sqrt(squares[:, _SIDES] + 0.37).prod(axis=2)
     # What meets at each corner tells apart nets that have the same faces in other places.
     corners = faces @ (_FACES[:, :, None] == np.arange(12)).any(axis=1)
-    return np.rint(1e6 * np.sin(corners).sum(axis=1)).astype(np.int64)
+    return np.rint(1e8 * np.sin(corners).sum(axis=1)).astype(np.int64)
 
 
 def fold(net: Complexes, order: int) -> tuple[Pattern, Floats]:
@@ -115,7 +111,7 @@ def fold(net: Complexes, order: int) -> tuple[Pattern, Floats]:
     keys = np.hstack([_cross(sides, _OMEGA), _cross(_OMEGA**0, sides), owned]).tolist()
     corners = _corners(net)
     faces = [_face_points(*key) @ face for key, face in zip(keys, corners[_FACES], strict=True)]
-    points, group = normalise(np.concatenate([corners, *faces])), _sublattice(order).group
+    points, group = normalise(np.concatenate([corners, *faces])), _subgroup(order)
     # An image of the points has the same heights, so sorting both pairs them off.
     by_height = np.argsort(_GENERIC @ group @ points.T, axis=1)
     permutations = np.empty_like(by_height)
@@ -164,17 +160,62 @@ def _corner_response() -> Floats:
 
 @functools.cache
 def _modes() -> Complexes:
-    """The 18 orthonormal strains (18, 30) of the regular shape with t = 1, family by family.
+    """The 20 orthonormal changes (20, 30) of the regular shape with t = 1.
 
-    They are the eigenvectors of a form that has the icosahedron's symmetry: the sum over the faces
-    of the products of their edges' real parts.
+    The first turns it, the last enlarges it, and the strains lie between, family by family. They
+    are the eigenvectors of a form that has the icosahedron's symmetry: the sum over the faces of
+    the squared change of the perimeter, less the squared turn.
     """
-    axes = _sublattice(1).axes
+    axes = np.ascontiguousarray(np.linalg.qr(_basis(1).view(np.float64).T)[0].T).view(np.complex128)
     sums, turn = axes.real[:, _SIDES].sum(axis=2), axes.imag.sum(axis=1)
-    form = sums @ sums.T - np.outer(turn, turn)
-    # The first eigenvector turns the shape, and the last enlarges it.
-    modes: Complexes = np.linalg.eigh(form).eigenvectors[:, 1:-1].T @ axes
+    modes: Complexes = np.linalg.eigh(sums @ sums.T - np.outer(turn, turn)).eigenvectors.T @ axes
     return modes
+
+
+@functools.cache
+def _basis(order: int) -> Complexes:
+    """The nets with a symmetry are the whole combinations of these rows, shape (rank, 30)."""
+    middles = _CORNERS[_EDGES].sum(axis=1)
+    classes = (middles @ _subgroup(order).mT @ middles.T).argmax(axis=2).min(axis=0)
+    equal_edges = (np.unique(classes)[:, None] == classes).astype(complex)
+    candidates = np.concatenate([equal_edges, _OMEGA * equal_edges])
+    gaps = candidates[:, _SIDES] @ _OMEGA ** np.array([0, 2, 4])
+    closing = null_combinations(np.hstack([_cross(gaps, _OMEGA), _cross(_OMEGA**0, gaps)]))
+    basis: Complexes = closing @ candidates
+    return basis
+
+
+@functools.cache
+def _reduced(order: int, sector: int) -> tuple[Complexes, Floats, Floats]:
+    """A basis that is short in the metric of the strain at one angle.
+
+    With it come its columns in an orthonormal frame, an upper triangle, and there the shapes with
+    t = 1 and t = i.
+    """
+    weights = np.sqrt([_TURN_WEIGHT, *_MODE_WEIGHTS, _SIZE_WEIGHT])
+    metric = (_modes() * np.exp(1j * _SECTOR * (sector + 0.5))).conj().T * weights
+    basis = _reduced(order, sector - 1)[0] if sector else _basis(order)
+    basis = reduction((basis @ metric).real) @ basis
+    frame, triangle = np.linalg.qr((basis @ metric).real.T)
+    return basis, triangle, (np.outer([1, 1j], np.ones(30)) @ metric).real @ frame
+
+
+@functools.cache
+def _shortfall(order: int) -> float:
+    """The mean number of points that a drawn net has fewer than its regular shape."""
+    modes = _modes()[1:-1]
+    areas = (modes[:, _SIDES[:, 0]].conj() * modes[:, _SIDES[:, 1]] * _OMEGA**2).imag.sum(axis=1)
+    # A symmetry leaves about one mode in `order`.
+    variances = _MODE_STRAIN * order ** (_PER_ORDER - 1) / _MODE_WEIGHTS
+    return float(-areas @ variances / _OMEGA.imag / 2)
+
+
+@functools.cache
+def _subgroup(order: int) -> Floats:
+    """All subgroups of one order are alike, and two rotations generate each."""
+    firsts = _ROTATIONS[[0, *(1 + np.unique(_ORDERS, return_index=True)[1])]]
+    groups = (generated(np.array([a, b])) for a in firsts for b in _ROTATIONS)
+    return _ROTATIONS if order == len(_ROTATIONS) else next(g for g in groups if len(g) == order)
 
 
 def _cross(a: Complexes, b: Complexes) -> Integers:
@@ -184,61 +225,3 @@ def _cross(a: Complexes, b: Complexes) -> Integers:
 
 def _areas(nets: Complexes) -> Integers:
     return _cross(nets[:, _SIDES[:, 0]], nets[:, _SIDES[:, 1]] * _OMEGA**2)
-
-
-@functools.cache
-def _sublattice(order: int) -> _Sublattice:
-    group = _subgroup(order)
-    middles = _CORNERS[_EDGES].sum(axis=1)
-    classes = (middles @ group.mT @ middles.T).argmax(axis=2).min(axis=0)
-    equal_edges = (np.unique(classes)[:, None] == classes).astype(complex)
-    candidates = np.concatenate([equal_edges, _OMEGA * equal_edges])
-    gaps = candidates[:, _SIDES] @ _OMEGA ** np.array([0, 2, 4])
-    closing = _null_combinations(np.hstack([_cross(gaps, _OMEGA), _cross(_OMEGA**0, gaps)]))
-    basis = closing @ candidates
-    reduced = _reduce(np.hstack([basis.real, basis.imag]))
-    axes, triangle = np.linalg.qr(reduced.T)
-    basis = reduced[:, :30] + 1j * reduced[:, 30:]
-    first, second = basis[:, _SIDES[:, 0]], basis[:, _SIDES[:, 1]] * _OMEGA**2
-    area = (first.conj() @ second.T).imag / _OMEGA.imag
-    return _Sublattice(group, basis, triangle.T, axes[:30].T + 1j * axes[30:].T, area)
-
-
-def _subgroup(order: int) -> Floats:
-    """All subgroups of one order are alike, and two rotations generate each."""
-    firsts = _ROTATIONS[[0, *(1 + np.unique(_ORDERS, return_index=True)[1])]]
-    groups = (generated(np.array([a, b])) for a in firsts for b in _ROTATIONS)
-    return _ROTATIONS if order == len(_ROTATIONS) else next(g for g in groups if len(g) == order)
-
-
-def _null_combinations(rows: Integers) -> Integers:
-    """A basis of the whole combinations of the rows that give zero, by Euclid's algorithm."""
-    width = rows.shape[1]
-    work = np.hstack([rows, np.eye(len(rows), dtype=np.int64)])
-    for column in range(width):
-        while len(live := np.flatnonzero(work[:, column])):
-            pivot = live[np.abs(work[live, column]).argmin()]
-            if len(live) == 1:
-                work = np.delete(work, pivot, axis=0)
-            else:
-                others = live[live != pivot]
-                work[others] -= (work[others, column] // work[pivot, column])[:, None] * work[pivot]
-    return work[:, width:]
-
-
-def _reduce(basis: Floats) -> Floats:
-    """Short, nearly orthogonal rows for the same lattice (Lenstra, Lenstra and Lovász)."""
-    basis, k = basis.copy(), 1
-    while k < len(basis):
-        triangle = np.linalg.qr(basis[: k + 1].T, mode="r")
-        for j in reversed(range(k)):
-            # The offset settles a tie in the same way on every processor.
-            if step := np.floor(triangle[j, k] / triangle[j, j] + 0.500001):
-                basis[k] -= step * basis[j]
-                triangle[:, k] -= step * triangle[:, j]
-        if np.sum(triangle[k - 1 :, k] ** 2) >= 0.9876 * triangle[k - 1, k - 1] ** 2:
-            k += 1
-        else:
-            basis[[k - 1, k]] = basis[[k, k - 1]]
-            k = max(k - 1, 1)
-    return basis

@@ -88,7 +88,7 @@ class Pattern:
         n, images = len(self.points), self.group @ site
         if len(self.group) == 1:
             return self.at(np.concatenate([self.points, images]))
-        maps, near = self.group, 1 - (_SNAP * spacing(n)) ** 2 / 2
+        maps, near = self.group, 1 - (_SNAP * spacing(n + 1)) ** 2 / 2
         if np.count_nonzero(images @ site > near) > 1:
             maps = _special_maps(self.group, site, near)
             images = normalise(maps @ site)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from catalog.builders.kernels.relaxation import CONVERGED, FAILED, TOO_HIGH
+from catalog.builders.kernels.relaxation import Outcome
 from catalog.builders.relaxation.refine import descend, make_entry, ways_down
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, relax
 from catalog.builders.search.level import Level
@@ -27,11 +27,11 @@ def test_recognition_never_takes_a_hidden_minimum_for_a_known_one(name):
     for entry in list(Store().entries(name, 116))[::2]:
         level.add(entry, stored=True)
     quick = relax(potential, random_starts(400, 116), level.known())
-    recognised = quick.outcomes >= 0
+    recognised = quick.outcomes == Outcome.RECOGNISED
     full = relax(potential, Starts(quick.points[recognised], stride=SHORT_STRIDE), single=False)
     assert 50 < recognised.sum() < 350
     assert full.energies == pytest.approx(
-        level.known().energies[quick.outcomes[recognised]], abs=1e-9
+        level.known().energies[quick.matches[recognised]], abs=1e-9
     )
     # What was not recognised really is hidden.
     others = zip(quick.energies[~recognised], quick.points[~recognised], strict=True)
@@ -42,18 +42,22 @@ def test_recognition_never_takes_a_hidden_minimum_for_a_known_one(name):
 @pytest.mark.parametrize("single", [True, False])
 def test_every_path_reaches_the_icosahedron(optimizer, single):
     relaxed = relax(COULOMB, random_starts(10, 12), optimizer=optimizer, single=single)
-    assert (relaxed.outcomes == CONVERGED).all()
+    assert (relaxed.outcomes == Outcome.CONVERGED).all()
     assert relaxed.energies == pytest.approx(49.165253058, abs=1e-8)
 
 
 def test_coincident_points_fail_without_spoiling_the_batch():
     starts = random_starts(3, 12)
     starts.points[1, 0] = starts.points[1, 1]
-    assert relax(COULOMB, starts).outcomes.tolist() == [CONVERGED, FAILED, CONVERGED]
+    assert relax(COULOMB, starts).outcomes.tolist() == [
+        Outcome.CONVERGED,
+        Outcome.FAILED,
+        Outcome.CONVERGED,
+    ]
 
 
 def test_a_start_above_the_ceiling_is_given_up():
-    assert (relax(COULOMB, random_starts(5, 12), ceiling=49).outcomes == TOO_HIGH).all()
+    assert (relax(COULOMB, random_starts(5, 12), ceiling=49).outcomes == Outcome.TOO_HIGH).all()
 
 
 def test_the_square_is_a_saddle_whose_ways_down_lead_to_the_tetrahedron():

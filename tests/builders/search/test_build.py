@@ -126,7 +126,7 @@ def test_a_finished_run_is_not_counted_twice(tmp_path):
 
 def test_a_run_is_recorded(small_catalog):
     (run,) = small_catalog.sql("SELECT * FROM runs").itertuples()
-    assert (run.seed, run.package_version, len(run.strategies)) == (1, catalog.__version__, 6)
+    assert (run.seed, run.package_version, len(run.strategies)) == (1, catalog.__version__, 10)
     assert json.loads(run.settings)["sizes"] == "2-24"
     assert json.loads(run.tolerances)["gradient"] == 1e-9
     assert run.finished >= run.started

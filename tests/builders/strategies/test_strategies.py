@@ -19,7 +19,7 @@ NE = POTENTIALS["ne"]
 
 
 def starts_of(name, n, count=20, part=slice(None)):
-    offset = STRATEGIES[name].source_offset
+    offset = next(iter(STRATEGIES[name].source_offsets), None)
     source = np.empty((0, 3)) if offset is None else catalog.get("ne", n + offset).coordinates
     return STRATEGIES[name].starts(Request(NE, n, count, part, source, (n,)))
 
@@ -59,11 +59,11 @@ def test_what_an_entry_says_of_its_shape_changes_no_start(name):
     assert len({(s.symmetry_order == 1, s.quadrilateral_faces == 0) for s in sources}) >= 3
     for source in sources:
         plain = Request(
-            NE, source.N - strategy.source_offset, 0, slice(None), source.coordinates, ()
+            NE, source.N - strategy.source_offsets[0], 0, slice(None), source.coordinates, ()
         )
         told = replace(
             plain,
-            asymmetric=source.symmetry_order == 1,
+            group=np.eye(3)[None] if source.symmetry_order == 1 else None,
             triangles_only=source.quadrilateral_faces == 0,
         )
         expected, found = strategy.starts(plain), strategy.starts(told)
