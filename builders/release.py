@@ -1,9 +1,11 @@
-"""Packing a census as the shipped catalog: `python -m catalog.builders.release FILE FOLDER`.
+"""Adding a census to the shipped catalog: `python -m catalog.builders.release FILE FOLDER`.
 
-Coordinates are rounded to two fixed-point angles. Everything that depends on their last digits is
-then computed anew: the gradient norm, the least distance, the checks and the proof.
+New coordinates are rounded to two fixed-point angles, and go into new files. Everything that
+depends on their last digits is then computed anew: the gradient norm, the least distance, the
+checks and the proof. An entry that the folder holds already keeps its coordinates for good.
 """
 
+import hashlib
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,10 +25,11 @@ from catalog.potentials import parse_potential
 from catalog.progress import Progress, progress_bar, silent
 from catalog.storage import shipped
 from catalog.storage.connection import Connection, in_memory
+from catalog.storage.packing import PackedTables, write_points
 from catalog.storage.rows import table_of, to_row
-from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, TABLES, create_table, literal
+from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, PROOF_COLUMNS
 from catalog.storage.store import Store
-from catalog.storage.writing import drop_dangling, incoming, insert_rows
+from catalog.storage.writing import insert_rows, update_entries
 from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 from catalog.validators.proof import Proof, prove
@@ -36,122 +39,115 @@ from catalog.workers import local_executor, worker_count
 SADDLES_OF = ("ne", "nc")
 # An angle gets the fewest bits that keep the gradient norm within this share of its limit.
 _GRADIENT_SHARE = 0.25
-_BITS = range(40, 54)
+_FEWEST_BITS, _MOST_BITS = 40, 53
 # Small entries take next to no room, and the proofs of soft ones need every digit.
 _EXACT_UP_TO, _SOFT = 80, 0.01
-_PARQUET = "FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 19"
+# A lookup decodes a whole file of coordinates, so each holds one potential and so many sizes.
+_SIZES_IN_FILE = 100
+
+Rounded = tuple[Entry, int, Integers]
 
 
 def pack(
     store: Store, folder: Path, workers: int | None = None, progress: Progress = silent
 ) -> None:
-    """Write the minima (the lowest alone where only that was sought) and some saddles."""
-    lowest_only = set(
-        store.rows("SELECT potential, N FROM coverage WHERE status = ?", [LOWEST_ONLY])
-    )
+    """Add the minima (the lowest alone where only that was sought) and some saddles."""
     (folder / "points").mkdir(parents=True, exist_ok=True)
-    total = store.rows("SELECT (SELECT count(*) FROM minima) + (SELECT count(*) FROM saddles)")[0][
-        0
-    ]
-
-    def chosen() -> Iterator[tuple[Entry]]:
-        entries = [*store.entries(), *store.entries(SADDLES_OF, saddles=True)]
-        for done, entry in enumerate(entries):
-            progress(f"packing {entry.potential}", done, total)
-            if (entry.potential, entry.N) not in lowest_only or (
-                isinstance(entry, Minimum) and entry.rank == 1
-            ):
-                yield (entry,)
-
     with in_memory() as connection, local_executor(worker_count(workers)) as executor:
-        for name in TABLES:
-            connection.execute(create_table(name))
-        results = executor.map(round_entry, chosen())
-        for (table, name), group in groupby(results, lambda r: (table_of(r[0]), r[0].potential)):
-            rounded = list(group)
-            insert_rows(
-                connection,
-                table,
-                [to_row(entry) | {"coordinates": None} for entry, _, _ in rounded],
-            )
-            _write_points(connection, rounded, folder / "points" / f"{table}-{name}.parquet")
-        _copy_records(store, connection, lowest_only)
-        for name in TABLES.keys() - {"published"}:
-            columns = "* EXCLUDE (coordinates)" if name in ENTRY_TABLES else "*"
-            order = "potential, N, rank" if name in ENTRY_TABLES else "ALL"
-            file = literal(folder / f"{name}.parquet")
-            connection.execute(
-                f"COPY (SELECT {columns} FROM {name} ORDER BY {order}) TO {file} ({_PARQUET})"
-            )
+        tables = PackedTables(connection, folder)
+        tables.take_records(store)
+        wanted = _missing(store, tables.ids())
+        files: dict[str, list[Rounded]] = {}
+        results = executor.map(round_entry, ((entry,) for entry in _fetch(store, wanted)))
+        done = 0
+        for name, group in groupby(results, lambda result: _file_name(result[0])):
+            files[name] = []
+            for result in group:
+                files[name].append(result)
+                progress(f"packing {result[0].potential}", done := done + 1, len(wanted))
+        _prove_the_rest(connection, folder)
+        for name, rounded in files.items():
+            _add(connection, rounded, folder / "points", name)
+        tables.write()
 
 
-def round_entry(entry: Entry) -> tuple[Entry, int, Integers]:
+def round_entry(entry: Entry) -> Rounded:
     """The entry as it will be read back, the bits of its angles, and θ and φ, shape (2, N)."""
     potential = parse_potential(entry.potential)
-    limit = _GRADIENT_SHARE * tolerances.gradient_limit(
-        derivatives.stiffness(potential, entry.coordinates)
-    )
+    stiffness = derivatives.stiffness(potential, entry.coordinates)
+    limit = _GRADIENT_SHARE * tolerances.gradient_limit(stiffness)
     angles = np.array(to_angles(entry.coordinates))
     exact = entry.N <= _EXACT_UP_TO or abs(entry.min_hessian_eigenvalue) < _SOFT
-    for bits in _BITS[-1:] if exact else _BITS:
+    # Rounding moves the gradient by at least a tenth of the stiffness times the step.
+    hopeless = int(np.log2(0.1 * np.pi * stiffness / limit))
+    first = _MOST_BITS if exact else min(max(_FEWEST_BITS, hopeless), _MOST_BITS)
+    for bits in range(first, _MOST_BITS + 1):
         steps = np.rint(angles / shipped.angle_step(bits))
         points = from_angles(*steps * shipped.angle_step(bits))
         norm = float(np.linalg.norm(derivatives.gradient(potential, points)))
         if norm <= limit:
             break
-    entry = replace(
-        entry,
-        coordinates=points,
-        gradient_norm=norm,
-        min_distance=float(pdist(points).min()),
-        proof_radius=None,
-        energy_lower=None,
-        energy_upper=None,
-    )
+    unproved: dict[str, Any] = dict.fromkeys(PROOF_COLUMNS)
+    least = float(pdist(points).min())
+    entry = replace(entry, coordinates=points, gradient_norm=norm, min_distance=least, **unproved)
     if failures := check_entry(entry):
         raise CatalogError(f"a rounded entry fails its checks: {failures[0]}")
-    if isinstance(entry, Minimum) and isinstance(proof := prove(potential, points), Proof):
-        entry = replace(
-            entry,
-            proof_radius=proof.radius,
-            energy_lower=proof.energy_lower,
-            energy_upper=proof.energy_upper,
+    return replace(entry, **_proof_columns(entry)), bits, steps.astype(np.int64)
+
+
+def _proof_columns(entry: Entry) -> dict[str, Any]:
+    """Empty if there is no proof."""
+    if not isinstance(entry, Minimum):
+        return {}
+    potential = parse_potential(entry.potential)
+    proof = prove(potential, entry.coordinates, softest=entry.min_hessian_eigenvalue)
+    if not isinstance(proof, Proof):
+        return {}
+    return dict(
+        zip(PROOF_COLUMNS, (proof.radius, proof.energy_lower, proof.energy_upper), strict=True)
+    )
+
+
+def _prove_the_rest(connection: Connection, folder: Path) -> None:
+    """Try again for the packed minima that have no proof."""
+    query = "SELECT id FROM minima WHERE proof_radius IS NULL"
+    entries = [Store(folder=folder).by_id(key) for (key,) in connection.execute(query).fetchall()]
+    rows = [{"id": entry.id} | proof for entry in entries if (proof := _proof_columns(entry))]
+    update_entries(connection, "minima", rows)
+
+
+def _missing(store: Store, packed: set[str]) -> list[tuple[str, str, int, str]]:
+    """The table, potential, size and id of each entry to add, in that order."""
+    queries = [
+        f"SELECT '{table}', e.potential, e.N, e.id FROM {table} AS e "
+        "JOIN coverage AS c ON (c.potential, c.N) = (e.potential, e.N) "
+        f"WHERE CASE WHEN c.status = '{LOWEST_ONLY}' THEN {lowest} ELSE {other} END"
+        for table, lowest, other in zip(
+            ENTRY_TABLES,
+            ("e.rank = 1", "false"),
+            ("true", f"e.potential IN {SADDLES_OF}"),
+            strict=True,
         )
-    return entry, bits, steps.astype(np.int64)
-
-
-def _write_points(
-    connection: Connection, rounded: list[tuple[Entry, int, Integers]], path: Path
-) -> None:
-    rows: list[dict[str, Any]] = [
-        {
-            "potential": entry.potential,
-            "N": entry.N,
-            "id": entry.id,
-            "bits": bits,
-            "theta": theta,
-            "phi": phi,
-        }
-        for entry, bits, (theta, phi) in rounded
     ]
-    with incoming(connection, rows):
-        connection.execute(
-            "COPY (SELECT potential, N::INTEGER AS N, id, bits::INTEGER AS bits, "
-            "theta::BIGINT[] AS theta, phi::BIGINT[] AS phi FROM incoming) "
-            f"TO {literal(path)} ({_PARQUET}, ROW_GROUP_SIZE 2048)"
-        )
+    rows = store.rows(f"{' UNION ALL '.join(queries)} ORDER BY ALL")
+    return [row for row in rows if row[-1] not in packed]
 
 
-def _copy_records(store: Store, connection: Connection, lowest_only: set[tuple[Any, ...]]) -> None:
-    """Copy the record of the search, without what refers to entries that were left out."""
-    for name in TABLES.keys() - {"published", *ENTRY_TABLES}:
-        rows = [
-            dict(zip(TABLES[name], row, strict=True)) for row in store.rows(f"SELECT * FROM {name}")
-        ]
-        if name == "expansions":
-            rows = [row for row in rows if (row["potential"], row["N"]) not in lowest_only]
-        insert_rows(connection, name, rows)
-    drop_dangling(connection)
+def _fetch(store: Store, wanted: list[tuple[str, str, int, str]]) -> Iterator[Entry]:
+    for (table, _, _), rows in groupby(wanted, lambda row: (*row[:2], row[2] // 25)):
+        yield from store.fetch(table, "id IN (SELECT unnest(?))", [[row[-1] for row in rows]])
+
+
+def _file_name(entry: Entry) -> str:
+    first = (entry.N - 1) // _SIZES_IN_FILE * _SIZES_IN_FILE + 1
+    return f"{table_of(entry)}-{entry.potential}-{first:04}"
+
+
+def _add(connection: Connection, rounded: list[Rounded], folder: Path, name: str) -> None:
+    rows = [to_row(entry) | {"coordinates": None} for entry, _, _ in rounded]
+    insert_rows(connection, table_of(rounded[0][0]), rows)
+    digest = hashlib.sha256(" ".join(row["id"] for row in rows).encode()).hexdigest()
+    write_points(connection, rounded, folder / f"{name}-{digest[:6]}.parquet")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from catalog.entry import Entry
+from catalog.storage.connection import log_of
 from catalog.storage.rows import table_of
 
 # Points kept for one catalog, about 50 MB, and the catalogs that they are kept for.
@@ -77,7 +78,7 @@ def recent_entries(path: Path) -> Recent:
     """What is kept of a file as it is now. Call this before the read whose result is added."""
     states: list[tuple[int, ...]] = []
     # DuckDB commits to a log beside the file, and may leave the file itself as it was.
-    for name in (str(path), f"{path}.wal"):
+    for name in (str(path), str(log_of(path))):
         try:
             status = os.stat(name)
         except OSError:

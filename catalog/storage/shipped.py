@@ -15,6 +15,8 @@ from catalog.storage.published import DATA, file_literal, published_query
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES
 
 SHIPPED = DATA / "shipped"
+# The tables that have a file. The published rows are CSV, and nothing unverified ships.
+PACKED_TABLES = [name for name in TABLES if name not in ("published", "search_candidates")]
 
 # `angle_step`, and the angles' sines and cosines, in SQL.
 _STEP = "(pi() / (1::BIGINT << bits))"
@@ -46,9 +48,14 @@ def _database(folder: Path) -> Connection:
     return connection
 
 
+def forget() -> None:
+    """Drop the views, so that the next connection sees the folder as it is then."""
+    _database.cache_clear()
+
+
 if hasattr(os, "register_at_fork"):
     # A child would inherit the database without its threads, and die on closing it.
-    os.register_at_fork(before=_database.cache_clear)
+    os.register_at_fork(before=forget)
 
 
 def _table_query(folder: Path, name: str) -> str:

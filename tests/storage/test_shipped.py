@@ -101,11 +101,35 @@ def test_packing_keeps_entries_and_proves_them(tmp_path):
     built = catalog.build(
         tmp_path / "x.duckdb", ["ne", "log"], [7, 8, 90, 91], effort=0.02, lowest_above=90
     )
-    pack(built._store, tmp_path / "packed [1]")
+    pack(built._store, tmp_path / "packed [1]", workers=1)
     packed = Store(folder=tmp_path / "packed [1]")
-    report = validate_store(packed, prove=True)
+    report = validate_store(packed, prove=True, workers=1)
     assert [failure for failure in report.failures if failure.check != "published"] == []
-    assert [(each.potential, each.N) for each in report.unproved] == [("log", 7)]
+    assert report.unproved == []
     assert packed.frame(N="7-90").id.equals(built.minima(N="7-90").id)
     assert packed.frame(N=91)["rank"].tolist() == [1, 1]
     assert np.abs(packed.get("ne", 90).coordinates - built.get("ne", 90).coordinates).max() < 1e-11
+
+
+def test_packing_again_adds_files_and_keeps_a_beaten_lowest(tmp_path):
+    folder, path = tmp_path / "packed", tmp_path / "x.duckdb"
+    first = catalog.build(path, "ne", 180, strategy="random", starts=1, lowest_above=2)
+    pack(first._store, folder, workers=1)
+    beaten = Store(folder=folder).get("ne", 180)
+    files = {each: each.read_bytes() for each in folder.glob("points/*")}
+
+    stranger = catalog.build(tmp_path / "y.duckdb", "ne", 180, strategy="lattice", starts=1, seed=9)
+    with pytest.raises(catalog.CatalogError, match="build on an export"):
+        pack(stranger._store, folder, workers=1)
+
+    later = catalog.build(path, "ne", 180, strategy="lattice", starts=20)
+    for _ in range(2):
+        pack(later._store, folder, workers=1)
+    packed = Store(folder=folder)
+    assert packed.frame().id.tolist() == [later.get("ne", 180).id, beaten.id]
+    assert np.array_equal(packed.get("ne", 180, 2).coordinates, beaten.coordinates)
+    assert len(list(folder.glob("points/*"))) == 2
+    assert all(each.read_bytes() == content for each, content in files.items())
+    query = "SELECT relaxations, status FROM coverage"
+    assert packed.rows(query) == later._store.rows(query)
+    assert validate_store(packed, require_proof=True, workers=1).ok

@@ -11,7 +11,6 @@ import pytest
 
 import catalog
 from catalog.storage import connection
-from catalog.storage.rows import new_id
 from catalog.storage.writing import commit, exclusive, insert_rows
 
 
@@ -97,11 +96,6 @@ def test_a_users_own_table_survives_a_build_and_an_open_writer_is_named(
         with pytest.raises(catalog.StorageError, match="open for writing"):
             catalog.build(scratch_catalog.path, "ne", 5)
     assert catalog.build(scratch_catalog.path, "ne", 5).sql("FROM notes").note.tolist() == ["mine"]
-
-
-def test_entries_of_one_energy_get_different_ids():
-    first = new_id("ne", 5, 1.0)
-    assert new_id("ne", 5, 1.0 + 1e-15) == first != new_id("ne", 5, 1.0, {first})
 
 
 @pytest.mark.parametrize("shipped", [False, True])

@@ -10,7 +10,7 @@ import numpy as np
 
 from catalog.errors import StorageError
 from catalog.formats.writers.selection import Selection
-from catalog.storage.connection import first_line
+from catalog.storage.connection import first_line, utf8_literal
 from catalog.storage.schema import literal
 from catalog.version import __version__
 
@@ -59,7 +59,7 @@ def write_parquet(chosen: Selection, path: Path) -> None:
             )
         connection.execute(
             f"COPY (SELECT * FROM {source} WHERE {condition} ORDER BY {order}) "
-            f"TO {literal(path)} (FORMAT parquet, ROW_GROUP_SIZE 2048, "
+            f"TO {utf8_literal(path)} (FORMAT parquet, ROW_GROUP_SIZE 2048, "
             f"KV_METADATA {{format: 'sphere-minima', version: {literal(__version__)}}})",
             parameters,
         )
