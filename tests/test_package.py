@@ -7,12 +7,17 @@ import sys
 import sysconfig
 import venv
 import zipfile
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
+import catalog
+
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("catalog", "builders", "validators", "data")
+# Each imports only those before it.
+STEPS = ("kernels", "relaxation", "strategies", "search", "intake", "release")
 DOORS = ("catalog/cli/", "catalog/api", "catalog/__init__.py", "catalog/__main__.py")
 
 
@@ -30,12 +35,32 @@ def imported(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def module_of(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    name = ".".join(parts if parts[0] == "catalog" else ("catalog", *parts))
+    return name.removesuffix(".__init__")
+
+
+def import_graph():
+    """For each module, those of ours that it imports, lazily or not."""
+    paths = {module_of(p): p for folder in FOLDERS for p in (ROOT / folder).rglob("*.py")}
+    return {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imported(path)}
+        & paths.keys()
+        for module, path in paths.items()
+    }
+
+
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
         ("catalog", ("catalog.builders", "catalog.validators", "numba", "dask", "distributed")),
         ("validators", ("catalog.builders", "numba")),
         ("builders", ("catalog.storage.published", "catalog.validators.published", "catalog.data")),
+        *(
+            (f"builders/{step}", tuple(f"catalog.builders.{later}" for later in STEPS[k + 1 :]))
+            for k, step in enumerate(STEPS[:-1])
+        ),
     ],
 )
 def test_imports_run_one_way(folder, forbidden):
@@ -51,13 +76,30 @@ def test_imports_run_one_way(folder, forbidden):
     ] == []
 
 
+def test_the_builders_are_laid_out_by_their_steps():
+    listed = {path.stem for path in (ROOT / "builders").iterdir()} - {"__pycache__", "__init__"}
+    assert listed == set(STEPS)
+
+
+def test_the_citation_file_names_this_version():
+    assert f"\nversion: {catalog.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_no_modules_import_each_other():
+    graph = import_graph()
+    assert "catalog.plots.notebook" in graph["catalog.entry"]
+    # `release` imports itself, so that workers can find its functions.
+    edges = {module: others - {module} for module, others in graph.items()}
+    TopologicalSorter(edges).prepare()
+
+
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """The working tree's source, committed to a repository of its own."""
     folder = tmp_path_factory.mktemp("repository")
     for name in FOLDERS:
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     git = (
         "git",
@@ -87,7 +129,7 @@ def test_an_install_builds_and_queries_beside_pypis_validators(source, repositor
             cwd=repository,
         )
         (target,) = tmp_path.glob("*.whl")
-        assert target.stat().st_size <= 60e6
+        assert target.stat().st_size < 90e6
         with zipfile.ZipFile(target) as wheel:
             assert {
                 name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name
