@@ -7,7 +7,7 @@ RUN := $(BIN)/sphere-minima
 BUILD := $(RUN) build --db $(OUT)/census.duckdb
 CENSUS := $(BUILD) --potential ne,nc,coulomb,log,inverse_square
 
-.PHONY: catalog test lint test-oldest bench bench-build bench-lookups bench-shortcuts census clean
+.PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-shortcuts census clean
 
 # Build ne and nc for N = 4 to 65, validate them, and write the ALL_LEVELS files.
 catalog: $(VENV)/installed | $(OUT)
@@ -20,6 +20,9 @@ catalog: $(VENV)/installed | $(OUT)
 
 test: $(VENV)/installed-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-quick: $(VENV)/installed-test
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not slow"
 
 # The oldest versions that pyproject.toml allows, in an environment of their own.
 test-oldest:
@@ -34,6 +37,10 @@ lint: $(VENV)/installed-lint
 	cp -r benchmarks pyproject.toml build/wheel
 	cd build/wheel && $(abspath $(BIN))/mypy catalog benchmarks
 
+# The manual as a site with a search. A warning fails it.
+docs: $(VENV)/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs $(OUT)/docs
+
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m benchmarks.relaxation
 
@@ -42,6 +49,9 @@ bench-build: $(VENV)/installed
 
 bench-lookups: $(VENV)/installed
 	$(BIN)/python -m benchmarks.lookups
+
+bench-lowest: $(VENV)/installed
+	$(BIN)/python -m benchmarks.lowest
 
 bench-shortcuts: $(VENV)/installed
 	$(BIN)/python -m benchmarks.shortcuts
@@ -68,7 +78,11 @@ $(VENV)/installed: pyproject.toml
 	touch $@
 
 # A peer that cannot be installed is reported by the benchmark.
-$(VENV)/installed-bench: $(VENV)/installed
+$(VENV)/installed-# The manual as a site with a search. A warning fails it.
+docs: $(VENV)/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs $(OUT)/docs
+
+bench: $(VENV)/installed
 	-$(BIN)/pip install --quiet pele
 	touch $@
 

@@ -100,13 +100,14 @@ def status(
         print_frame(frame, form)
         return
     frame["estimated_unseen"] = frame["estimated_unseen"].round().astype("Int64")
+    short = {"minima": "found", "estimated_unseen": "unseen", "lowest_reached": "reached"}
     frame["status"] = frame["status"].map(status_in_words)
-    print_frame(frame.rename(columns={"minima": "found", "estimated_unseen": "unseen"}), form)
+    print_frame(frame.rename(columns=short), form)
     common.notice(
         textwrap.fill(
             "No list is known to be complete, and sizes not listed were not searched. unseen is "
             "Chao's estimate from the minima sighted once and twice. It is rough, and 0 does not "
-            "prove that none is missing.",
+            "prove that none is missing. reached is how often the lowest was found independently.",
             common.WIDTH,
         )
     )
