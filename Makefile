@@ -56,14 +56,21 @@ bench-lowest: $(VENV)/installed
 bench-shortcuts: $(VENV)/installed
 	$(BIN)/python -m benchmarks.shortcuts
 
-# Make the shipped catalog. After an interruption, go on by hand from the line that broke off.
+# Make the runs of the census on a copy of the shipped catalog, and add what they find to it.
+# After an interruption, go on by hand from the line that broke off.
 census: $(VENV)/installed | $(OUT)
+	$(RUN) export $(OUT)/census.duckdb
 	$(CENSUS) --n 2-120 --strategy random,symmetric,transfer --starts 40 --seed 1
 	$(CENSUS) --n 2-120 --seed 2
 	$(CENSUS) --n 121-200 --seed 3
 	$(BUILD) --potential ne,nc --n 81-120 --strategy growth --keep 12 --seed 4
 	$(CENSUS) --n 91-120 --seed 5
 	$(CENSUS) --n 2-120 --strategy growth,removal,transfer --seed 6
+	$(BUILD) --potential coulomb --n 201-430 --effort 0.6 --seed 11
+	$(BUILD) --potential coulomb --n 431-750 --effort 0.15 --seed 12
+	$(BUILD) --potential coulomb --n 751-1000 --effort 0.1 --seed 13
+	$(BUILD) --potential log,inverse_square --n 201-430 --strategy transfer,lattice --effort 0.06 --seed 14
+	$(CENSUS) --n 201-1000 --strategy transfer --lowest-above 120 --seed 15
 	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
 
 clean:
@@ -78,11 +85,7 @@ $(VENV)/installed: pyproject.toml
 	touch $@
 
 # A peer that cannot be installed is reported by the benchmark.
-$(VENV)/installed-# The manual as a site with a search. A warning fails it.
-docs: $(VENV)/installed-docs
-	$(BIN)/sphinx-build --quiet --fail-on-warning docs $(OUT)/docs
-
-bench: $(VENV)/installed
+$(VENV)/installed-bench: $(VENV)/installed
 	-$(BIN)/pip install --quiet pele
 	touch $@
 

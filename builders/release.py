@@ -146,7 +146,7 @@ def _file_name(entry: Entry) -> str:
 def _add(connection: Connection, rounded: list[Rounded], folder: Path, name: str) -> None:
     rows = [to_row(entry) | {"coordinates": None} for entry, _, _ in rounded]
     insert_rows(connection, table_of(rounded[0][0]), rows)
-    digest = hashlib.sha256(" ".join(row["id"] for row in rows).encode()).hexdigest()
+    digest = hashlib.sha256(" ".join(entry.id for entry, _, _ in rounded).encode()).hexdigest()
     write_points(connection, rounded, folder / f"{name}-{digest[:6]}.parquet")
 
 

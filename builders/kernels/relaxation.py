@@ -102,7 +102,7 @@ def _hopeless_energy(
         to_come, fallen = method.hope * (state[DROP] - older), state[DROP] - anchor_drop
         excess = anchor - fallen - to_come - method.ceiling
         if excess > _DROP_ERROR * fallen:
-            return anchor - fallen
+            return float(anchor - fallen)
         if excess > 0 or (math.isnan(anchor) and to_come < slow):
             anchor, anchor_drop = _energy(interaction, points, orbits, work, exact), state[DROP]
             if anchor - to_come > method.ceiling:

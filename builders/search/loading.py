@@ -90,12 +90,13 @@ def read_effort(
 
 def _candidate(row: dict[str, Any]) -> End:
     group = np.frombuffer(row.pop("symmetry"), "<f8").reshape(-1, 3, 3).astype(np.float64)
-    counts = {name: Counter(json.loads(row[name])) for name in ("hits", "sightings")}
-    return End(**row | counts, coordinates=NOT_LOADED, group=group)
+    row |= {name: Counter(json.loads(row[name])) for name in ("hits", "sightings")}
+    return End(**row, coordinates=NOT_LOADED, group=group)
 
 
 def _coordinates(store: Store, level: Level) -> dict[str, Floats]:
-    place, found = [level.potential.name, level.N], {}
+    place = [level.potential.name, level.N]
+    found: dict[str, Any] = {}
     with store.connect() as connection:
         for table in ENTRY_TABLES if len(level.entries) > len(level.minima) else ["minima"]:
             query = f"SELECT id, flatten(coordinates) AS flat FROM {table} WHERE {_AT}"
@@ -106,7 +107,7 @@ def _coordinates(store: Store, level: Level) -> dict[str, Floats]:
             rows = connection.execute(query, place).fetchall()
             found |= {key: np.frombuffer(points, "<f4") for key, points in rows}
     for end in [*level.entries, *level.candidates]:
-        if np.shape(found.get(end.id)) != (3 * level.N,):
+        if np.shape(found.get(end.id, ())) != (3 * level.N,):
             raise StorageError(
                 f"{end.id} is gone from {store}, or broken: see sphere-minima validate"
             )

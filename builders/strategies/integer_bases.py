@@ -30,7 +30,7 @@ def reduction(rows: Floats) -> Floats:
     width, k = rows.shape[1], 1
     basis = np.hstack([rows, np.eye(len(rows))])
     while k < len(basis):
-        triangle = np.linalg.qr(basis[: k + 1, :width].T, mode="r")
+        triangle = np.asarray(np.linalg.qr(basis[: k + 1, :width].T, mode="r"))
         for j in reversed(range(k)):
             # The offset settles a tie in the same way on every processor.
             if step := math.floor(triangle[j, k] / triangle[j, j] + 0.500001):

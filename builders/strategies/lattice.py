@@ -98,7 +98,7 @@ def _ranking(size: int) -> _Ranking:
 def _can_lose(order: int, surplus: Integers) -> np.ndarray:
     """Whether whole orbits at the corners make up a surplus. Five-fold axes pass through some."""
     rests = {5: (0, 1, 2), 10: (0, 2), 60: (0, 12)}.get(order, (0,))
-    return np.isin(surplus % order, rests) & ((surplus >= 0) | (surplus % order == 0))
+    return np.where(surplus >= 0, np.isin(surplus % order, rests), surplus % order == 0)
 
 
 def _scar_onsets(size: int) -> Integers:

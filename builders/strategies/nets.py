@@ -100,7 +100,7 @@ def shape_keys(nets: Complexes) -> Integers:
     faces = np.sqrt(squares[:, _SIDES] + 0.37).prod(axis=2)
     # What meets at each corner tells apart nets that have the same faces in other places.
     corners = faces @ (_FACES[:, :, None] == np.arange(12)).any(axis=1)
-    return np.rint(1e8 * np.sin(corners).sum(axis=1)).astype(np.int64)
+    return np.array(np.rint(1e8 * np.sin(corners).sum(axis=1)), np.int64)
 
 
 def fold(net: Complexes, order: int) -> tuple[Pattern, Floats]:
@@ -109,9 +109,9 @@ def fold(net: Complexes, order: int) -> tuple[Pattern, Floats]:
     # A point on an edge belongs to the face that runs along it from the lower corner.
     owned = np.roll(_FACES, -1, axis=1) < np.roll(_FACES, -2, axis=1)
     keys = np.hstack([_cross(sides, _OMEGA), _cross(_OMEGA**0, sides), owned]).tolist()
-    corners = _corners(net)
+    corners, group = _corners(net, order), _subgroup(order)
     faces = [_face_points(*key) @ face for key, face in zip(keys, corners[_FACES], strict=True)]
-    points, group = normalise(np.concatenate([corners, *faces])), _subgroup(order)
+    points = normalise(np.concatenate([corners, *faces]))
     # An image of the points has the same heights, so sorting both pairs them off.
     by_height = np.argsort(_GENERIC @ group @ points.T, axis=1)
     permutations = np.empty_like(by_height)
@@ -133,11 +133,14 @@ def _face_points(ua: int, va: int, ub: int, vb: int, *owned: int) -> Floats:
     return shares
 
 
-def _corners(net: Complexes) -> Floats:
+def _corners(net: Complexes, order: int) -> Floats:
     """Where the corners go, so that each face gets about its share of the sphere."""
     areas, lengths = _areas(net[None])[0], np.abs(net)
     wanted = np.concatenate([areas / areas.mean() - 1, _LENGTH * (lengths / lengths.mean() - 1)])
-    return normalise(_CORNERS + (_corner_response() @ wanted).reshape(12, 3))
+    corners, group = _CORNERS + (_corner_response() @ wanted).reshape(12, 3), _subgroup(order)
+    # The response is symmetric to six digits only, too few to pair off the points by height.
+    images = (_CORNERS @ group.mT @ _CORNERS.T).argmax(axis=2)
+    return normalise((corners[images] @ group).sum(axis=0))
 
 
 @functools.cache
@@ -220,7 +223,7 @@ def _subgroup(order: int) -> Floats:
 
 def _cross(a: Complexes, b: Complexes) -> Integers:
     """The signed area of the triangle 0, a, b, in unit triangles."""
-    return np.rint((a.conj() * b).imag / _OMEGA.imag).astype(np.int64)
+    return np.array(np.rint((a.conj() * b).imag / _OMEGA.imag), np.int64)
 
 
 def _areas(nets: Complexes) -> Integers:

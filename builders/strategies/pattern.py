@@ -149,7 +149,8 @@ def _special_maps(group: Floats, site: Floats, near: float) -> Floats:
     if np.linalg.norm(projection @ site) < 0.5:  # with few particles, no axis need be that near
         return group
     maps = group @ projection
-    return maps[~_repeats(maps)]
+    distinct: Floats = maps[~_repeats(maps)]
+    return distinct
 
 
 def _repeats(matrices: Floats) -> NDArray[np.bool_]:

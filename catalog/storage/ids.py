@@ -2,10 +2,10 @@
 
 import functools
 import hashlib
-import itertools
 import math
 from collections.abc import Container
 from dataclasses import dataclass
+from itertools import count, groupby
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -20,6 +20,8 @@ from catalog.tolerances import ID_RESOLUTION
 # In waves per spacing, about. Each sum of waves feels every distance.
 _FREQUENCIES = (0.9, 1.7, 2.9, 4.3)
 _DIGITS = 12
+# A query costs as much as reading this many shipped points, so small sizes are fetched together.
+_BLOCK_POINTS = 30_000
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def new_id(entry: Entry, taken: Container[str] = (), claimed: str | None = None)
     if entry.id not in taken:
         return entry.id
     # A second id is needed only where a user has given the first to another entry.
-    return next(key for n in itertools.count(1) if (key := shape_id(entry, n)) not in taken)
+    return next(key for n in count(1) if (key := shape_id(entry, n)) not in taken)
 
 
 def shape_id(entry: Entry, attempt: int = 0) -> str:
@@ -61,15 +63,25 @@ def shape_id(entry: Entry, attempt: int = 0) -> str:
     return f"{entry.potential}-{size}-{hashlib.sha256(text.encode()).hexdigest()[:_DIGITS]}"
 
 
-@functools.lru_cache(maxsize=32)
 def _shipped(table: str, potential: str, size: int) -> _Shipped:
-    entries = []
-    if (table, potential, size) in _shipped_levels():
-        entries = Store().fetch(table, "potential = ? AND N = ?", [potential, size])
-    return _Shipped(sorted(entries, key=by_energy), frozenset(entry.id for entry in entries))
+    block = _blocks().get((table, potential, size))
+    return _fetch(table, potential, *block)[size] if block else _Shipped([], frozenset())
+
+
+@functools.lru_cache(maxsize=24)
+def _fetch(table: str, potential: str, first: int, last: int) -> dict[int, _Shipped]:
+    found = Store().fetch(table, "potential = ? AND N BETWEEN ? AND ?", [potential, first, last])
+    sizes = {size: sorted(each, key=by_energy) for size, each in groupby(found, lambda e: e.N)}
+    return {size: _Shipped(each, frozenset(e.id for e in each)) for size, each in sizes.items()}
 
 
 @functools.cache
-def _shipped_levels() -> set[tuple[str, str, int]]:
-    query = " UNION ".join(f"SELECT '{table}', potential, N FROM {table}" for table in ENTRY_TABLES)
-    return set(Store().rows(query))
+def _blocks() -> dict[tuple[str, str, int], tuple[int, int]]:
+    """For each shipped table, potential and size, the range of sizes that is fetched with it."""
+    kinds = " UNION ALL ".join(f"SELECT '{t}' AS kind, potential, N FROM {t}" for t in ENTRY_TABLES)
+    rows = Store().rows(
+        "SELECT DISTINCT kind, potential, N, min(N) OVER block, max(N) OVER block FROM (SELECT *, "
+        f"sum(N) OVER (PARTITION BY kind, potential ORDER BY N) // {_BLOCK_POINTS} AS part "
+        f"FROM ({kinds})) WINDOW block AS (PARTITION BY kind, potential, part)"
+    )
+    return {(kind, name, size): (first, last) for kind, name, size, first, last in rows}

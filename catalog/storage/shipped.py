@@ -66,7 +66,9 @@ def _table_query(folder: Path, name: str) -> str:
     facts = _read([folder / f"{name}.parquet"])
     if name not in ENTRY_TABLES:
         return f"SELECT * FROM {facts}"
-    points = _read(sorted((folder / "points").glob(f"{name}-*.parquet")))
+    if not (files := sorted((folder / "points").glob(f"{name}-*.parquet"))):
+        return no_rows(name)
+    points = _read(files)
     columns = ", ".join(
         f"{_COORDINATES} AS coordinates" if column == "coordinates" else f'facts."{column}"'
         for column in TABLES[name]

@@ -39,6 +39,14 @@ def test_a_net_folds_into_a_lattice_with_twelve_defects_and_its_symmetry(order):
         assert len(pattern.group) == order and has_its_symmetry(pattern)
 
 
+@pytest.mark.parametrize("order", [2, 3, 4, 6])
+def test_every_point_of_a_folded_net_is_the_image_of_its_leader(order):
+    for net in draw(order, 800, 1000, 30):
+        pattern, _ = nets.fold(net, order)
+        images = (pattern.orbits.maps @ pattern.points[pattern.leaders, :, None])[..., 0]
+        assert np.abs(images - pattern.points).max() < 1e-13
+
+
 def test_regular_nets_have_the_icosadeltahedral_sizes_and_no_strain():
     drawn = draw(60, -60, 200, 2000)
     drawn = drawn[nets.point_counts(drawn) < 200]
@@ -47,10 +55,12 @@ def test_regular_nets_have_the_icosadeltahedral_sizes_and_no_strain():
     assert len(set(nets.shape_keys(drawn))) == 9
 
 
-def test_the_first_lattices_reach_the_published_scars_at_672():
-    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 672, 64, slice(None), None, (0,)))
-    lowest = relax.relax(COULOMB, starts, ceiling=216170.1).energies.min()
-    assert lowest < 216169.9939945 + 1e-6
+def test_the_first_lattices_reach_the_published_scars_at_632():
+    [published] = catalog.sql("SELECT energy FROM published WHERE N = 632").energy
+    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 632, 16, slice(None), None, (0,)))
+    ends = relax.relax(COULOMB, starts, ceiling=published + 0.01)
+    assert ends.energies.min() < published + 1e-7
+    assert coordination(ends.points[ends.energies.argmin()]).counts[7] >= 12
 
 
 @pytest.mark.parametrize("n", [60, 122, 135, 150, 187])
