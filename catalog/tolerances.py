@@ -62,6 +62,9 @@ ROUGH_ENERGY = 3e-5
 # Points *are* a critical point if none lies further from it than NEAR, three times what rounding to
 # four decimals can do. Coordinates with fewer decimals may be off by their last, up to COARSE.
 NEAR, COARSE = 2.6e-4, 1e-3
+# A typed energy names a minimum within the larger of these, absolute and relative. The first is one
+# decimal, and the second seven digits of the large energies of steep potentials.
+NEAR_ENERGY = (0.1, 1e-6)
 # Other programs stop short of convergence, so a stated energy is held to this share of 1 + |E|.
 STATED_ENERGY = 1e-6
 # The share by which radii may differ. Published sets are off by up to 1e-3.

@@ -18,6 +18,8 @@ _MOST = 40
 # much of its time on saddles, which outnumber the minima there.
 _SADDLES_UP_TO = 80
 _MIX = [name for name, strategy in STRATEGIES.items() if not strategy.for_lowest]
+# The others run dry long before the minima do: they return to their source, or have a short list.
+_EXPLORING = [name for name in _MIX if name != "transfer"]
 
 
 class AllMinima(Policy):
@@ -66,7 +68,7 @@ class AllMinima(Policy):
     def _ran_dry(self, level: Level) -> bool:
         """Whether a strategy lost patience, after at least one start in vain for each minimum."""
         effort = self.settings.effort if self.settings.starts is None else 1
-        searches = {name: each for name, each in level.searches.items() if name != "transfer"}
+        searches = {name: each for name, each in level.searches.items() if name in _EXPLORING}
         return sum(each.fruitless_starts for each in searches.values()) >= len(
             level.minima
         ) and any(

@@ -51,7 +51,9 @@ def read_levels(
     query = f"SELECT {', '.join(columns)} FROM search_candidates WHERE {condition}"
     for row in store.rows(f"{query} ORDER BY energy, id", values):
         named = dict(zip(columns, row, strict=True))
-        level(named.pop("potential"), named.pop("N")).candidates.append(_candidate(named))
+        # Another catalog's candidates may be gone by the time that their points are needed.
+        if targets and named["N"] > settings.lowest_above:
+            level(named.pop("potential"), named.pop("N")).candidates.append(_candidate(named))
     query = f"SELECT N, potential FROM coverage WHERE {condition} AND status = '{ALL_MINIMA}'"
     for key in levels.keys() & store.rows(query, values):
         levels[key].searched_for_all = True

@@ -12,6 +12,7 @@ from catalog.builders.search.policy import Allowance, Policy, Source
 from catalog.builders.search.pool import POOL_SIZE
 from catalog.builders.search.settings import Settings
 from catalog.builders.strategies import Strategy
+from catalog.storage.schema import FROM_NOTHING
 from catalog.tolerances import ROUGH_ENERGY
 
 
@@ -40,6 +41,9 @@ _SHARES = {
 }
 # In patiences, the most starts for one strategy and size.
 _MOST = 8
+# The most further starts from other sizes or potentials. Ends that cannot be verified are
+# forgotten, so without a limit they could be passed round for ever.
+_MOST_PASSED_ON = 1000
 # A batch is at least this much work, so that its overhead is small, and has so many starts.
 _BATCH_WORK, _FEWEST_IN_BATCH, _MOST_IN_BATCH = 25, 8, 40
 # A level's curve is drawn through the sizes within this of its own.
@@ -81,19 +85,17 @@ class LowestOnly(Policy):
         return math.inf if level.lowest(1) else self.batch_size(level, strategy)
 
     def patient_allowance(self, level: Level, strategy: Strategy) -> Allowance:
-        if strategy.other_potentials:
-            return Allowance(math.inf, math.inf)
         search, share = level.searches.get(strategy.name, Search()), _SHARES[strategy.name]
+        if strategy.other_potentials:
+            return Allowance(_MOST_PASSED_ON - search.starts, _MOST_PASSED_ON - search.starts)
         size = min(max(level.N, 120), 1000)
         starts = share.patience * (size / 400) ** share.growth * min(1, (size / level.N) ** 2)
         starts *= self.settings.effort * min(1, level.N / 120) / math.sqrt(self.slowness(level))
         patience = math.ceil(min(starts * (self._doubt(level) if self._doubting else 1), 1e15))
         # Another size's new lowest is worth a batch however little patience is left.
-        passes_on = any(strategy.source_offsets)
-        most = math.inf if passes_on else _MOST * patience - search.starts
-        return Allowance(
-            min(patience - search.fruitless_starts, _MOST * patience - search.starts), most
-        )
+        most = _MOST * patience - search.starts
+        passed_on = _MOST_PASSED_ON if any(strategy.source_offsets) else 0
+        return Allowance(min(patience - search.fruitless_starts, most), most + passed_on)
 
     def offered(self, level: Level, strategy: Strategy, other: Level) -> list[End]:
         count = self.settings.keep or _SHARES[strategy.name].sources
@@ -136,7 +138,7 @@ class LowestOnly(Policy):
         """The factor on the patience, from the level's own lowest and those of the sizes around."""
         if not (lowest := level.lowest(1)):
             return 1
-        once = _REACHED_ONCE if lowest[0].sightings.total() < 2 else 0
+        once = _REACHED_ONCE if _times_reached(lowest[0]) < 2 else 0
         around = [
             (offset, end.energy - lowest[0].energy)
             for offset in range(-REACH, REACH + 1)
@@ -148,6 +150,11 @@ class LowestOnly(Policy):
         offsets, energies = np.transpose(around)
         above = -np.polyfit(offsets, energies, 2)[-1] / energy_unit(level.potential, level.N)
         return 1 + once + float(np.clip(above / _ABOVE_CURVE, 0, 2))
+
+
+def _times_reached(end: End) -> int:
+    """As `coverage.lowest_reached`: its discovery, and the hits by starts made from nothing."""
+    return sum(end.hits[name] for name in FROM_NOTHING) + (end.found_by not in FROM_NOTHING)
 
 
 def _symmetry_order(end: End) -> int:

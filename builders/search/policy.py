@@ -90,7 +90,8 @@ class Policy(ABC):
     def strategies(self, level: Level) -> list[Strategy]:
         """Those chosen for a level, and any that had to give it its first minimum."""
         chosen = self.mix(level) if self.settings.mixed else self.settings.strategies
-        return [s for name, s in STRATEGIES.items() if name in chosen or name in level.searches]
+        seeded = {"random"} & level.searches.keys()
+        return [each for name, each in STRATEGIES.items() if name in chosen or name in seeded]
 
     def slowness(self, level: Level) -> int:
         """How much dearer than usual the potential and the optimiser make a start."""

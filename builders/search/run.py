@@ -12,7 +12,7 @@ from catalog.builders.search.planner import Planner
 from catalog.builders.search.races import Race
 from catalog.builders.search.rounds import Round
 from catalog.builders.search.settings import Settings
-from catalog.errors import CatalogWarning
+from catalog.errors import CatalogWarning, InputError
 from catalog.progress import Progress, silent
 from catalog.storage.writing import exclusive
 from catalog.workers import Executor, local_executor, worker_count
@@ -32,6 +32,8 @@ def run_build(
     progress: Progress = silent,
 ) -> None:
     """Carry out a run, or the rest of one, on a catalog file."""
+    if settings.start_from == str(path):
+        raise InputError(f"{path} is the catalog to build: its own minima are starts anyway")
     count = worker_count(workers)
     long = max(settings.sizes) >= _LONG_FROM
     place = (

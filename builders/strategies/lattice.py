@@ -1,7 +1,7 @@
 """Starts from folded lattices, which lose their surplus points at the twelve corners.
 
-A corner that loses a point becomes a scar. Where it ends is nearly fixed by the net, so each net
-is tried once, in the order of a rough model of its energy.
+A corner that loses a point becomes a scar. Where it ends is nearly fixed by the net, so the nets
+are tried in turn, in the order of a rough model of their energy.
 """
 
 import functools

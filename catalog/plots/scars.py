@@ -20,6 +20,7 @@ from catalog.plots.colours import EDGE_COLOUR, coordination_colour
 from catalog.plots.style import as_text, in_words, point_group_symbol
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.store import Store
+from catalog.tolerances import NEAR_ENERGY
 
 # More spheres than this do not fit across a page.
 _MOST_MINIMA = 6
@@ -27,9 +28,6 @@ _MOST_MINIMA = 6
 _PITCH, _INCHES = 2.2, 1.45
 # Captions of this type size just fill their room at this many inches for a radius.
 _POINTS, _LEAST_INCHES = 10, 1.2
-# An energy names a minimum within the larger of these, absolute and relative. The first is one
-# decimal, and the second seven digits of the large energies of steep potentials.
-_NEAR_ENERGY = (0.1, 1e-6)
 
 
 def draw_scars(
@@ -125,7 +123,7 @@ def _nearest(store: Store, level: tuple[str, int], energy: float, taken: list[in
     ranks = table["rank"].iloc[(table["energy"] - energy).abs().argsort()].tolist()
     # Where none is left, `get` says how many the catalog holds.
     found = store.get(*level, next((rank for rank in ranks if rank not in taken), len(ranks) + 1))
-    if abs(found.energy - energy) > max(_NEAR_ENERGY[0], _NEAR_ENERGY[1] * abs(found.energy)):
+    if abs(found.energy - energy) > max(NEAR_ENERGY[0], NEAR_ENERGY[1] * abs(found.energy)):
         other = "" if found.rank == ranks[0] else "other "
         raise NotFoundError(
             f"no {other}minimum of {level[0]} at N = {level[1]} has an energy near {energy:.10g}: "

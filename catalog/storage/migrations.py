@@ -8,17 +8,17 @@ from catalog.storage.schema import COVERAGE, SCHEMA_VERSION, TABLES, create_tabl
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection as Connection
 
-# Version 1 did not record whether a search had stopped paying, so its counters must tell. A run
-# went on until then unless it was given a number of starts, or had transfers only. A given number
-# suffices if as many starts were fruitless in a row as `random` waits for.
+# Version 1 did not record whether a search had stopped paying, so its counters must tell. It had
+# if as many starts were fruitless in a row as `random` waits for. At the sizes where all minima
+# can be found, it also suffices that growth or removal ran, or that no number of starts was given.
 _CUT_SHORT_IN_VERSION_1 = """
 SELECT s.run, s.potential, s.N FROM searches s JOIN runs r ON r.run = s.run
-WHERE NOT s.lowest_only GROUP BY s.run, s.potential, s.N
+WHERE r.finished IS NOT NULL AND NOT s.lowest_only GROUP BY s.run, s.potential, s.N
 HAVING NOT bool_or(coalesce(
     s.strategy <> 'transfer' AND (
-        r.settings LIKE '%"starts": null%'
-        OR (s.strategy IN ('growth', 'removal') AND s.starts > 0)
-        OR s.fruitless_starts >= 450 * least(s.N / 60, 1, 120 / s.N) ** 2
+        s.fruitless_starts >= 450 * least(s.N / 60, 1, 120 / s.N) ** 2
+        OR (s.N <= 120 AND (s.strategy IN ('growth', 'removal') AND s.starts > 0
+            OR r.settings LIKE '%"starts": null%'))
     ), true))
 """
 # The tables that version 2 added, and the rows that an older file implies for each.

@@ -114,7 +114,8 @@ ENTRY_TABLES = ("minima", "saddles")
 ALL_MINIMA, LOWEST_ONLY, SAMPLED = "all minima", "lowest only", "sampled"
 UNFINISHED, NOT_SEARCHED = "unfinished", "not searched"
 
-_FROM_NOTHING = ("random", "symmetric", "lattice")
+# The strategies whose starts are made from no minimum.
+FROM_NOTHING = ("random", "symmetric", "lattice")
 
 # The estimate is the bias-corrected Chao1, f1 (f1 - 1) / (2 (f2 + 1)), where fk minima were
 # sighted exactly k times. It needs repeated draws, so it is null where none was sighted twice.
@@ -130,12 +131,12 @@ WITH effort AS (
     GROUP BY s.potential, s.N
 ), sighted AS (
     SELECT h.id, sum(h.sightings) AS k,
-        coalesce(sum(h.hits) FILTER (h.strategy IN {_FROM_NOTHING}), 0) AS from_nothing
+        coalesce(sum(h.hits) FILTER (h.strategy IN {FROM_NOTHING}), 0) AS from_nothing
     FROM strategy_hits h GROUP BY h.id
 ), found AS (
     SELECT m.potential, m.N, count(*) AS minima, max(h.k) AS most,
         count(*) FILTER (h.k = 1) AS f1, count(*) FILTER (h.k = 2) AS f2,
-        max(h.from_nothing + (m.found_by NOT IN {(*_FROM_NOTHING, "import")})::INTEGER)
+        max(h.from_nothing + (m.found_by NOT IN {(*FROM_NOTHING, "import")})::INTEGER)
             FILTER (m.rank = 1) AS lowest_reached
     FROM minima m LEFT JOIN sighted h ON h.id = m.id GROUP BY m.potential, m.N
 )

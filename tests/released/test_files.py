@@ -82,6 +82,18 @@ def test_its_search_for_the_lowest_goes_on(unpacked):
     assert built.get("ne", 125).energy == pytest.approx(catalog.get("ne", 125).energy, abs=1e-9)
 
 
+def test_the_counters_of_version_1_decide_only_for_finished_runs(unpacked):
+    path = unpacked("killed")
+    with duckdb.connect(path) as connection:
+        connection.execute(
+            "UPDATE searches SET fruitless_starts = 0, strategy = 'growth', N = N + 100"
+        )
+    assert catalog.open(path).sql("FROM searches_cut_short").empty
+    with duckdb.connect(path) as connection:
+        connection.execute("UPDATE runs SET finished = started")
+    assert set(catalog.open(path).coverage(N="130-144").status) == {"sampled"}
+
+
 def test_a_killed_build_resumes_as_the_same_run(unpacked):
     path = unpacked("killed")
     assert set(catalog.open(path).coverage().status) == {"unfinished"}

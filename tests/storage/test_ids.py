@@ -79,4 +79,5 @@ def test_a_claimed_id_is_kept_unless_it_is_taken_or_means_a_shipped_entry():
     assert new_id(shipped, taken={catalog.get("ne", 16).id}) == shipped.id
     assert new_id(unshipped, claimed="mine") == "mine"
     assert new_id(unshipped, claimed=other.id) == new_id(unshipped, {"mine"}, "mine") == shipped.id
+    assert new_id(unshipped, claimed=catalog.get("log", 12).id) == shipped.id
     assert new_id(unshipped, {shipped.id}) != shipped.id

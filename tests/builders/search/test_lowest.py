@@ -6,7 +6,7 @@ import pytest
 
 import catalog
 from catalog.builders.relaxation.refine import descend
-from catalog.builders.search import loading, planner, run
+from catalog.builders.search import jobs, loading, lowest_only, planner, run
 from catalog.builders.search.level import End, Level, Levels
 from catalog.builders.search.lowest_only import LowestOnly
 from catalog.builders.search.settings import parse_settings
@@ -80,12 +80,12 @@ def test_the_mix_works_at_the_smallest_sizes(tmp_path):
 
 
 def test_a_size_in_doubt_gets_more_patience():
-    def patience(excess, sightings):
+    def patience(excess, hits):
         levels = {}
         for n in range(392, 409):
             levels[n, "coulomb"] = Level(POTENTIALS["coulomb"], n, True)
             end = End(id="a", energy=n * n / 2 + excess * (n == 400), coordinates=np.empty((0, 3)))
-            end.sightings["lattice"] = sightings
+            end.found_by, end.hits["lattice"] = "lattice", hits
             levels[n, "coulomb"].candidates.append(end)
         policy = LowestOnly(parse_settings("coulomb", 400), 0, Levels(levels), doubting=True)
         return policy.patient_allowance(levels[400, "coulomb"], STRATEGIES["lattice"]).any_source
@@ -111,6 +111,34 @@ def test_a_catalog_to_start_from_must_exist(tmp_path):
     with pytest.raises(catalog.StorageError, match=r"nowhere\.duckdb.*does not exist"):
         catalog.build(tmp_path / "x.duckdb", "ne", 5, start_from=tmp_path / "nowhere.duckdb")
     assert not list(tmp_path.iterdir())
+    path = catalog.export(tmp_path / "x.duckdb", "ne", 5)
+    with pytest.raises(catalog.InputError, match="is the catalog to build"):
+        catalog.build(path, "ne", 5, start_from=path)
+
+
+def test_a_broken_off_searchs_candidates_do_not_steer_another_command(tmp_path, monkeypatch):
+    monkeypatch.setattr(run, "_LATEST", 0)
+    path = tmp_path / "x.duckdb"
+
+    def interrupt(*_):
+        if len(catalog.open(path).sql("FROM search_candidates")):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run.run_build(path, parse_settings("ne", [125, 130]), workers=1, progress=interrupt)
+    built = catalog.build(path, "ne", 125, strategy="transfer", lowest_above=120, workers=1)
+    assert built.sql("SELECT sum(starts) AS n FROM searches WHERE run = 2").n[0] == 0
+    assert len(built.minima(N=125)) > 0
+    catalog.build(path, "ne", 130, strategy="growth", starts=2, workers=1)
+    assert len(built.minima(N=130)) > 0
+
+
+def test_a_search_whose_ends_cannot_be_verified_comes_to_an_end(tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "verify", lambda *_: None)
+    monkeypatch.setattr(lowest_only, "_MOST_PASSED_ON", 60)
+    with pytest.warns(catalog.CatalogWarning, match="could be verified"):
+        built = catalog.build(tmp_path / "x.duckdb", "log", "148-150", effort=0.01, workers=1)
+    assert built.sql("SELECT max(starts) AS n FROM searches").n[0] < 200
 
 
 def test_a_missed_record_is_shown_with_its_gap_and_fails_only_at_small_sizes(tmp_path):

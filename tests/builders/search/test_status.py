@@ -24,6 +24,7 @@ def test_one_random_start_changes_no_fit(tmp_path):
         (33, {"strategy": "growth", "start_from": "shipped"}, "all minima"),
         (123, {"strategy": "growth", "start_from": "shipped"}, "sampled"),
         ("20-22", {"strategy": "growth", "starts": 2}, "sampled"),
+        (40, {"strategy": "lattice", "effort": 0.1}, "sampled"),
         ("20-22", {"strategy": "removal"}, "all minima"),
     ],
 )
