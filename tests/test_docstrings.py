@@ -11,6 +11,8 @@ import pytest
 
 import catalog
 
+pytestmark = pytest.mark.slow
+
 CALLS = {
     name: call
     for name, call in [

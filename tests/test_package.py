@@ -115,6 +115,7 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_builds_and_queries_beside_pypis_validators(source, repository, tmp_path):
     if source == "wheel":

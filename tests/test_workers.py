@@ -16,6 +16,8 @@ import pytest
 from catalog.errors import CatalogError
 from catalog.workers import local_executor
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def executor():

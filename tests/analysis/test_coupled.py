@@ -14,7 +14,7 @@ from catalog.geometry.sphere import normalise, random_rotation
 from catalog.storage.published import DATA
 from tests.analysis.solutions import collocation, fibonacci, random_walk
 
-pytestmark = pytest.mark.filterwarnings("error::catalog.CatalogWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::catalog.CatalogWarning")]
 
 PROBLEMS = ["escape", "capture"]
 POLES = np.array([[0.0, 0, 1], [0, 0, -1]])

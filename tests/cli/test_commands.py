@@ -14,6 +14,8 @@ import pytest
 import catalog
 from catalog.cli import main
 
+pytestmark = pytest.mark.slow
+
 
 def test_get_prints_full_precision_in_json_and_csv(cli):
     best, arguments = catalog.get("nc", 72), ("get", "--potential", "NC", "--n", 72)

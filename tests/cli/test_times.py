@@ -10,6 +10,8 @@ from typer.testing import CliRunner
 import catalog
 from catalog.cli import app
 
+pytestmark = pytest.mark.slow
+
 
 def run(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

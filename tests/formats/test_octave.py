@@ -11,7 +11,10 @@ import catalog
 from catalog.formats.writers import export
 from catalog.storage.store import Store
 
-pytestmark = pytest.mark.skipif(not shutil.which("octave"), reason="GNU Octave is not installed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not shutil.which("octave"), reason="GNU Octave is not installed"),
+]
 
 # A line for each entry: its id, the stored energy, the NE energy from the angles, the parent's
 # energy, and whether it is a saddle.

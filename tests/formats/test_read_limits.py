@@ -23,7 +23,10 @@ from catalog.formats.readers import read_points
 from catalog.formats.readers.records import MAX_BYTES
 from catalog.geometry.sphere import random_points
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::catalog.errors.CatalogWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error", "ignore::catalog.errors.CatalogWarning"),
+]
 seeded = settings(derandomize=True, max_examples=100, deadline=None, database=None)
 
 POINTS = random_points(8, np.random.default_rng(5))

@@ -12,9 +12,10 @@ from catalog.formats.readers.records import MAX_EXPORT_BYTES, MAX_POINTS
 from catalog.formats.writers import FORMATS, export
 from catalog.storage.store import Store
 
-pytestmark = pytest.mark.filterwarnings(
-    "error::catalog.errors.CatalogWarning", "ignore:.*row N - 3"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error::catalog.errors.CatalogWarning", "ignore:.*row N - 3"),
+]
 
 # The formats that hold less than a whole catalog.
 SELECTIONS = {".mat": {"potential": "log"}, ".off": {"potential": "nc", "N": 22, "rank": 2}}

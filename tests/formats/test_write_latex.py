@@ -10,6 +10,8 @@ import catalog
 from catalog.formats.writers import export
 from catalog.storage.store import Store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def store(small_catalog):

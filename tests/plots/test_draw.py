@@ -16,7 +16,7 @@ from catalog.plots.colours import coordination_colour
 from catalog.plots.draw import KINDS, plot
 from catalog.storage.store import Store
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 
 SHIPPED = Store()
 

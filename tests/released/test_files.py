@@ -14,6 +14,8 @@ import pytest
 import catalog
 from catalog.storage.schema import SCHEMA_VERSION
 
+pytestmark = pytest.mark.slow
+
 KINDS = ["finished", "imported", "killed"]
 
 

@@ -12,6 +12,8 @@ import catalog
 from catalog.builders.intake.importing import import_files
 from catalog.storage.schema import COVERAGE, TABLES
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"strategy": "random", "starts": 10, "workers": 1}
 
 

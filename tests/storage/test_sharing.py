@@ -15,6 +15,8 @@ from catalog.formats.readers import read_sets
 from catalog.storage import connection
 from catalog.storage.writing import commit, exclusive
 
+pytestmark = pytest.mark.slow
+
 
 def python(script, *arguments, **options):
     command = [sys.executable, "-c", script, *map(str, arguments)]

@@ -7,12 +7,16 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog.builders.kernels.relaxation import ROUGH
+from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, relax, shaken
 from catalog.builders.release import pack
 from catalog.potentials import POTENTIALS
 from catalog.storage.schema import TABLES
 from catalog.storage.shipped import SHIPPED
 from catalog.storage.store import Store
 from catalog.validators.run import validate_store
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -55,19 +59,31 @@ def test_the_census_is_large_and_nowhere_below_the_paper():
 
 def test_coverage_tells_the_two_kinds_of_search_apart():
     coverage = catalog.coverage()
-    assert len(coverage) == 199 * len(POTENTIALS)
+    assert len(coverage) == 999 * len(POTENTIALS)
     assert set(coverage[coverage.N <= 120].status) == {"all minima"}
     assert set(coverage[coverage.N > 120].status) == {"lowest only"}
-    assert set(coverage[coverage.N > 120].minima) == {1}
+    assert (coverage.minima >= 1).all() and (coverage.lowest_reached >= 1).all()
     assert set(catalog.sql("SELECT DISTINCT potential FROM saddles").potential) == {"ne", "nc"}
 
 
-def test_all_but_the_degenerate_minima_carry_a_proof():
-    unproved = catalog.sql(
-        "SELECT potential, N FROM minima WHERE coalesce(proof_radius, 1) > 1e-6 ORDER BY ALL"
-    )
-    assert unproved.to_numpy().tolist() == [["inverse_square", 7], ["log", 7]]
+def test_every_minimum_carries_a_proof():
+    assert catalog.sql("SELECT id FROM minima WHERE coalesce(proof_radius, 1) > 1e-6").empty
     assert catalog.sql("SELECT max(gradient_norm) FROM minima").iloc[0, 0] <= 1e-9
+
+
+def test_every_published_row_above_200_is_shown_with_a_small_gap(report):
+    rows = report.published[report.published.N > 200]
+    assert len(rows) == 17 + 142
+    assert rows.gap.max() < 0.3 and (rows.status != "missed").mean() > 0.9
+
+
+@pytest.mark.parametrize("n", [263, 455, 810])
+def test_no_potentials_lowest_relaxes_below_anothers(n):
+    lowest = catalog.get_all(N=n, rank=1)
+    starts = Starts(np.array([shaken(each.coordinates) for each in lowest]), stride=SHORT_STRIDE)
+    for entry in lowest:
+        ends = relax(POTENTIALS[entry.potential], starts, target=ROUGH)
+        assert ends.energies.min() > entry.energy - 1e-6
 
 
 def test_the_icosahedral_42_is_shared_by_all_five():
@@ -77,7 +93,7 @@ def test_the_icosahedral_42_is_shared_by_all_five():
 
 def test_the_files_are_small_enough():
     sizes = [path.stat().st_size for path in SHIPPED.rglob("*.parquet")]
-    assert max(sizes) < 25e6 and sum(sizes) < 59e6
+    assert max(sizes) < 25e6 and sum(sizes) < 89e6
 
 
 def test_a_get_imports_nothing_heavy_and_writes_nothing(tmp_path):

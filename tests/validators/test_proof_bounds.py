@@ -15,6 +15,8 @@ from catalog.validators.proof.arithmetic import UNIT
 from tests.validators import balls
 from tests.validators.specimens import POLES, antiprism, bipyramid, disguised, ring
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def precision():

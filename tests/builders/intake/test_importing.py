@@ -15,7 +15,7 @@ from catalog.geometry.sphere import normalise, random_points, random_rotation
 from catalog.storage.store import Store
 from catalog.storage.writing import exclusive
 
-pytestmark = pytest.mark.filterwarnings("error::catalog.errors.CatalogWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::catalog.errors.CatalogWarning")]
 
 CUBE = normalise([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)])
 

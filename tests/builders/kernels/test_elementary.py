@@ -10,6 +10,8 @@ import pytest
 
 from catalog.builders.kernels.simd import exp, lanes, load, log, store
 
+pytestmark = pytest.mark.slow
+
 PRECISIONS = pytest.mark.parametrize("dtype", [np.float32, np.float64])
 
 

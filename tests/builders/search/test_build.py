@@ -11,6 +11,8 @@ from catalog.builders.search.run import run_build
 from catalog.builders.search.settings import parse_settings
 from catalog.potentials import POTENTIALS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def default_build(tmp_path_factory, cli):

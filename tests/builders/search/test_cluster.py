@@ -15,6 +15,8 @@ from catalog.builders.search import cluster
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.potentials import parse_potential
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

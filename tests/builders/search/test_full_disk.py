@@ -11,6 +11,8 @@ import pytest
 import catalog
 from tests.builders.search.test_interruption import content
 
+pytestmark = pytest.mark.slow
+
 MOUNTED = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
 MOUNTED += ['mount -t tmpfs -o size=16m tmpfs "$0" && exec "$@"']
 

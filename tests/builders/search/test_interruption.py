@@ -15,6 +15,8 @@ import pytest
 import catalog
 from catalog.storage.schema import TABLES
 
+pytestmark = pytest.mark.slow
+
 # A chain makes many short rounds, and so several commits.
 BUILD = ["build", "--potential", "ne", "--n", "30-58", "--seed", "7"]
 BUILD += ["--strategy", "growth", "--strategy", "hop", "--starts", "300"]

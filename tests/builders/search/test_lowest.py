@@ -14,6 +14,8 @@ from catalog.builders.strategies import STRATEGIES
 from catalog.potentials import POTENTIALS, parse_potential
 from tests.builders.search.test_interruption import content
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"potential": ["log", "ne"], "N": "140-142", "effort": 0.03, "seed": 3}
 
 

@@ -4,6 +4,8 @@ import pytest
 
 import catalog
 
+pytestmark = pytest.mark.slow
+
 
 def test_one_random_start_changes_no_fit(tmp_path):
     path = catalog.export(tmp_path / "x.duckdb", "ne", "4-100")
