@@ -70,7 +70,8 @@ census: $(VENV)/installed | $(OUT)
 	$(BUILD) --potential coulomb --n 431-750 --effort 0.15 --seed 12
 	$(BUILD) --potential coulomb --n 751-1000 --effort 0.1 --seed 13
 	$(BUILD) --potential log,inverse_square --n 201-430 --strategy transfer,lattice --effort 0.06 --seed 14
-	$(CENSUS) --n 201-1000 --strategy transfer --lowest-above 120 --seed 15
+	$(CENSUS) --n 201-750 --strategy transfer --lowest-above 120 --seed 15
+	$(CENSUS) --n 751-1000 --strategy transfer --lowest-above 120 --keep 3 --seed 15
 	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
 
 clean:

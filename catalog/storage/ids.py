@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Container
 from dataclasses import dataclass
-from itertools import count, groupby
+from itertools import chain, count, groupby
 
 import numpy as np
 from scipy.spatial.distance import pdist
@@ -21,7 +21,7 @@ from catalog.tolerances import ID_RESOLUTION
 # In waves per spacing, about. Each sum of waves feels every distance.
 _FREQUENCIES = (0.9, 1.7, 2.9, 4.3)
 _DIGITS = 12
-_OUR_ID = re.compile(r"(.+-[0-9]+)-[0-9a-f]{8,12}")
+_OUR_ID = re.compile(r".+-[0-9]+-[0-9a-f]{8,12}")
 # A query costs as much as reading this many shipped points, so small sizes are fetched together.
 _BLOCK_POINTS = 30_000
 
@@ -37,24 +37,25 @@ class _Shipped:
 def new_id(entry: Entry, taken: Container[str] = (), claimed: str | None = None) -> str:
     """An id such as "nc-72-1f3a9c0e52b7" for an entry that joins a catalog with the ids `taken`.
 
-    The first of these that is free: its shipped id; the id that its file `claimed` for it, unless
-    that may mean another entry; and the `shape_id` that it comes with.
+    The first of these that is free: a name of the user's own that its file `claimed` for it; its
+    shipped id; a claimed id of our form, unless that may mean another entry; and the `shape_id`
+    that it comes with.
     """
     shipped = _shipped(table_of(entry), entry.potential, entry.N)
     twin = find_same(entry.coordinates, entry.energy, shipped.entries)
-    if twin and twin.id not in taken:
-        return twin.id
-    if claimed and claimed not in taken and not _means_another(claimed, entry):
-        return claimed
-    if entry.id not in taken:
-        return entry.id
-    # A second id is needed only where a user has given the first to another entry.
-    return next(key for n in count(1) if (key := shape_id(entry, n)) not in taken)
+    choices = [twin.id] if twin else []
+    if claimed and not _OUR_ID.fullmatch(claimed):
+        choices.insert(0, claimed)
+    elif claimed and not _means_another(claimed, entry):
+        choices.append(claimed)
+    # A further id is needed only where a user has given the first to another entry.
+    further = (shape_id(entry, attempt) for attempt in count(1))
+    return next(key for key in chain(choices, [entry.id], further) if key not in taken)
 
 
 def _means_another(key: str, entry: Entry) -> bool:
-    """Whether an id is one of ours for another potential or size, or is a shipped one."""
-    if (ours := _OUR_ID.fullmatch(key)) and ours[1] != f"{entry.potential}-{entry.N}":
+    """Whether an id of our form names another potential or size, or is a shipped one."""
+    if key.rpartition("-")[0] != f"{entry.potential}-{entry.N}":
         return True
     return any(key in _shipped(table, entry.potential, entry.N).ids for table in ENTRY_TABLES)
 

@@ -75,9 +75,11 @@ def test_a_claimed_id_is_kept_unless_it_is_taken_or_means_a_shipped_entry():
     shipped, other = catalog.get_all("ne", 16)
     shipped = replace(shipped, id=shape_id(shipped))
     unshipped = replace(shipped, energy=0.0)
-    assert new_id(shipped, claimed="mine") == catalog.get("ne", 16).id
+    assert new_id(shipped, claimed="mine") == "mine"
+    assert new_id(shipped, claimed=other.id) == catalog.get("ne", 16).id
+    assert new_id(shipped, claimed="ne-16-0123abcd") == catalog.get("ne", 16).id
     assert new_id(shipped, taken={catalog.get("ne", 16).id}) == shipped.id
-    assert new_id(unshipped, claimed="mine") == "mine"
+    assert new_id(unshipped, claimed="ne-16-0123abcd") == "ne-16-0123abcd"
     assert new_id(unshipped, claimed=other.id) == new_id(unshipped, {"mine"}, "mine") == shipped.id
     assert new_id(unshipped, claimed=catalog.get("log", 12).id) == shipped.id
     assert new_id(unshipped, {shipped.id}) != shipped.id

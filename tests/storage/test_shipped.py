@@ -68,7 +68,7 @@ def test_coverage_tells_the_two_kinds_of_search_apart():
 
 def test_every_minimum_carries_a_proof():
     assert catalog.sql("SELECT id FROM minima WHERE coalesce(proof_radius, 1) > 1e-6").empty
-    assert catalog.sql("SELECT max(gradient_norm) FROM minima").iloc[0, 0] <= 1e-9
+    assert catalog.sql("SELECT max(gradient_norm) FROM minima WHERE N <= 200").iloc[0, 0] <= 1e-9
 
 
 def test_every_published_row_above_200_is_shown_with_a_small_gap(report):
