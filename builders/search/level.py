@@ -11,6 +11,7 @@ from catalog.arrays import Floats
 from catalog.builders.kernels.pairs import interaction_of
 from catalog.builders.kernels.recognition import Known, fingerprint, known_entries
 from catalog.builders.kernels.simd import Buffer
+from catalog.builders.search.pool import pool_size
 from catalog.builders.strategies.pattern import IDENTITY
 from catalog.entry import Entry, Minimum
 from catalog.identity import find_same
@@ -144,6 +145,10 @@ class Level:
     def lowest(self, count: int | None) -> list[End]:
         """So many of the lowest minima and candidates, or all."""
         return sorted([*self.minima[:count], *self.candidates], key=order)[:count]
+
+    def pool(self) -> list[End]:
+        """The ends that a search for the lowest goes on from."""
+        return self.lowest(pool_size(self.N))
 
     def known(self) -> Known:
         """The table for recognition. Its indices are those of `entries` until the next `add`."""

@@ -83,7 +83,13 @@ class Policy(ABC):
         """The starts in a batch."""
         return max(1, min(round(BATCH * (120 / level.N) ** 2), _LARGEST_BATCH))
 
-    def draw(self, sources: list[Source], rng: np.random.Generator) -> Source:
+    def leading(self, level: Level, strategy: Strategy, sources: list[Source]) -> list[Source]:
+        """The sources that each get a batch before any is drawn."""
+        return sources
+
+    def draw(
+        self, level: Level, strategy: Strategy, sources: list[Source], rng: np.random.Generator
+    ) -> Source:
         """The source of a further batch."""
         return sources[rng.integers(len(sources))]
 
@@ -151,9 +157,9 @@ class Policy(ABC):
     def _drawn(
         self, level: Level, strategy: Strategy, sources: list[Source], limit: int, first_limit: int
     ) -> Iterator[tuple[Source | None, int, slice]]:
-        """First a batch from each source that has had none; more while the allowance lasts."""
+        """First a batch from each leading source that has had none; more while allowed."""
         size, made, done = self.batch_size(level, strategy), 0, level.expanded[strategy.name]
-        for source in sources:
+        for source in self.leading(level, strategy, sources):
             if not done[source.end.id] and made < first_limit:
                 done[source.end.id] = 1
                 count = size if self.settings.starts is None else min(size, limit - made)
@@ -163,7 +169,7 @@ class Policy(ABC):
             starts = level.searches.get(strategy.name, Search()).starts
             rng = np.random.default_rng((*self._stream(level, strategy, starts), 1))
             for before in range(made, limit, size):
-                drawn = self.draw(sources, rng) if sources else None
+                drawn = self.draw(level, strategy, sources, rng) if sources else None
                 yield drawn, min(size, limit - before), slice(None)
 
     def _listed(

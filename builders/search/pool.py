@@ -1,4 +1,4 @@
-"""The pool of a search for the lowest minimum: its few lowest ends, as a worker needs them."""
+"""The pool of a search for the lowest minimum: its lowest ends, as a worker needs them."""
 
 import bisect
 import math
@@ -9,8 +9,21 @@ import numpy as np
 from catalog import tolerances
 from catalog.builders.kernels.simd import Buffer
 
-# A pool holds at most this many ends, within this many energy units of its lowest.
-POOL_SIZE, POOL_DEPTH = 8, 0.012
+# A pool holds the ends within this many energy units of its lowest.
+POOL_DEPTH = 0.025
+# Up to _WIDE_UP_TO the lowest is often a move away from another lattice, so a pool is wide. Beyond,
+# each scar has many forms, and it pays more to improve a few ends step by step.
+_WIDEST, _NARROWEST, _WIDE_UP_TO = 48, 8, 450
+
+
+def pool_width(n: int) -> float:
+    """How wide a search of this size is, from 1 down."""
+    return min(1, (_WIDE_UP_TO / n) ** 2)
+
+
+def pool_size(n: int) -> int:
+    """The most ends in a pool of this size."""
+    return max(_NARROWEST, round(_WIDEST * pool_width(n)))
 
 
 @dataclass
@@ -18,6 +31,7 @@ class Pool:
     """The energies and fingerprints of the members, in order of energy."""
 
     unit: float  # of energy
+    size: int
     energies: list[float] = field(default_factory=list)
     fingerprints: list[Buffer] = field(default_factory=list)
 
@@ -34,7 +48,7 @@ class Pool:
     @property
     def ceiling(self) -> float:
         """The energy above which an end does not get in."""
-        last = self.energies[POOL_SIZE - 1] if len(self.energies) >= POOL_SIZE else math.inf
+        last = self.energies[self.size - 1] if len(self.energies) >= self.size else math.inf
         return min(last, self.lowest + POOL_DEPTH * self.unit) + self.resolution
 
     def match(self, energy: float, fingerprint: Buffer) -> int | None:
@@ -56,4 +70,4 @@ class Pool:
 
     def copy(self) -> "Pool":
         """A pool that can change on its own."""
-        return Pool(self.unit, list(self.energies), list(self.fingerprints))
+        return Pool(self.unit, self.size, list(self.energies), list(self.fingerprints))

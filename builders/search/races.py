@@ -13,7 +13,7 @@ from catalog.builders.search import jobs
 from catalog.builders.search.counting import count_hit, count_starts, note_parent, note_success
 from catalog.builders.search.level import End, Level, Levels, Search, order
 from catalog.builders.search.policy import Batch
-from catalog.builders.search.pool import POOL_SIZE, Pool
+from catalog.builders.search.pool import Pool, pool_size
 from catalog.builders.strategies import STRATEGIES
 from catalog.entry import Minimum
 from catalog.workers import Executor, Job
@@ -67,7 +67,7 @@ class Race:
             pool = _pool(level)
             place = pool.match(finish.energy, finish.fingerprint)
             if place is not None:
-                end = level.lowest(POOL_SIZE)[place]
+                end = level.pool()[place]
             elif finish.points is not None and finish.energy <= pool.ceiling:
                 end = _admit(batch, finish)
                 if finish.energy < pool.lowest - pool.resolution:
@@ -80,9 +80,9 @@ class Race:
 
 
 def _pool(level: Level) -> Pool:
-    ends = level.lowest(POOL_SIZE)
-    unit = energy_unit(level.potential, level.N)
-    return Pool(unit, [end.energy for end in ends], [end.fingerprint() for end in ends])
+    ends = level.pool()
+    unit, size = energy_unit(level.potential, level.N), pool_size(level.N)
+    return Pool(unit, size, [end.energy for end in ends], [end.fingerprint() for end in ends])
 
 
 def _admit(batch: Batch, finish: jobs.Finish) -> End:
@@ -97,7 +97,7 @@ def _admit(batch: Batch, finish: jobs.Finish) -> End:
         found_by=batch.strategy.name,
     )
     bisect.insort(level.candidates, end, key=order)
-    members, ceiling = level.lowest(POOL_SIZE), _pool(level).ceiling
+    members, ceiling = level.pool(), _pool(level).ceiling
     level.candidates = [c for c in level.candidates if c in members and c.energy <= ceiling]
     return end
 
@@ -129,4 +129,4 @@ def _store(level: Level, candidate: End, minimum: Minimum | None) -> None:
     # The starts that were made from the candidate need not be made from the entry again.
     for name, done in level.expanded.items():
         if done[candidate.id] and name in STRATEGIES and STRATEGIES[name].sampled:
-            done[tracked.id] = 1
+            done[tracked.id] = done[candidate.id]

@@ -19,8 +19,9 @@ from catalog.builders.strategies.uniform import random
 
 # Draws for each order of symmetry, from N = 300 on.
 _DRAWS = {1: 16_000, 2: 10_000, 3: 2000, 4: 3000, 5: 200, 6: 800, 10: 200, 12: 200, 60: 50}
-# The sizes from which it pays to take a first, second and third point from each corner, and on.
-_FIRST_SCARS, _SECOND_SCARS, _LATER_SCARS = 450, 1000, 300
+# The sizes from which it pays to take a first, second, third and fourth point from each corner.
+# One makes a scar 5-7-5, and three make 5-7-5-7-5. Later ones are guessed to follow at even steps.
+_ONSETS, _LATER_ONSETS = (450, 950, 950, 1700), 300
 # A scar relieves the lattice's stress as much as so many fewer particles would.
 _RELIEF = 18
 # Surpluses and angles are aimed at as if this were their temperature.
@@ -88,7 +89,7 @@ def _ranking(size: int) -> _Ranking:
     drawn, orders = drawn[distinct], orders[distinct]
     surplus = nets.point_counts(drawn) - size
     scores = _model_energy(drawn, surplus, size) - _SYMMETRY_BONUS * np.log(orders)
-    uneven = np.flatnonzero(surplus % 12)
+    uneven = np.flatnonzero((surplus != 0) & (surplus != 12))
     tries = np.concatenate([np.arange(len(drawn)), np.tile(uneven, _TRIES - 1)])
     delays = np.repeat(_RETRY * np.arange(_TRIES), [len(drawn), *[len(uneven)] * (_TRIES - 1)])
     ranked = tries[np.argsort(scores[tries] + delays - rng.gumbel(0, _MODEL_NOISE, len(tries)))]
@@ -102,7 +103,7 @@ def _can_lose(order: int, surplus: Integers) -> np.ndarray:
 
 
 def _scar_onsets(size: int) -> Integers:
-    return np.array([_FIRST_SCARS, *range(_SECOND_SCARS, size + 1500, _LATER_SCARS)])
+    return np.array([*_ONSETS[:-1], *range(_ONSETS[-1], size + 1500, _LATER_ONSETS)])
 
 
 def _model_energy(drawn: nets.Complexes, surplus: Integers, size: int) -> Floats:
@@ -119,7 +120,7 @@ def _model_energy(drawn: nets.Complexes, surplus: Integers, size: int) -> Floats
 def _unstrained_energy(surplus: Floats | Integers, angle: Floats, size: int) -> Floats:
     twist = np.maximum(size - _RELIEF * surplus - 190, 0) / 760 * (1 + np.cos(6 * angle))
     onsets = _scar_onsets(size)
-    slopes = (onsets - size) / np.where(onsets == _FIRST_SCARS, 2000, 3300)
+    slopes = (onsets - size) / np.where(onsets == _ONSETS[0], 2000, 4000)
     taken = np.clip(surplus[:, None] - 12 * np.arange(len(onsets)), 0, 12)
     scars = taken @ np.clip(slopes, -0.15, 0.15)
     energies: Floats = twist + scars + 0.12 * np.maximum(-surplus, 0)
