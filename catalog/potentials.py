@@ -61,6 +61,14 @@ POTENTIALS = {
         Potential("inverse_square", power=1.0, exponent=2.0),
     )
 }
+# What figures, tables and the atlas call them.
+TITLES = {
+    "ne": "Narrow escape",
+    "nc": "Narrow capture",
+    "coulomb": "Coulomb",
+    "log": "Logarithmic",
+    "inverse_square": "Inverse square",
+}
 _ALIASES = {"thomson": "coulomb", "riesz:1": "coulomb", "riesz:2": "inverse_square"}
 
 PotentialNames = str | Iterable[str]

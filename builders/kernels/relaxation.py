@@ -24,9 +24,9 @@ from catalog.builders.kernels.simd import Buffer
 # Gradient norms over the force scale at which recognition is tried. float32 rounds at 4e-7.
 _SINGLE_TARGETS = (7e-5, 4e-5, 2e-5, 9e-6, 3e-6)
 _DOUBLE_TARGETS = (1e-5, 1e-7, 1e-9, 1e-12)
-# The same measure for a relaxation that ends in float32, for one whose energy is right to
-# rounding, and for one that Newton's method can finish in a single step.
-ROUGH, ENERGY_EXACT, TIGHT = _SINGLE_TARGETS[-1], *_DOUBLE_TARGETS[-2:]
+# The same measure for a relaxation that ends in float32, and for one that Newton's method can
+# finish in a single step.
+ROUGH, TIGHT = _SINGLE_TARGETS[-1], _DOUBLE_TARGETS[-1]
 # In spacings: how far a start that has relaxed under a symmetry is moved to set it free.
 _SHAKE = 0.01
 # Evaluations between two looks at whether a start can still reach the ceiling.
@@ -51,7 +51,7 @@ class Method(NamedTuple):
     fixed_step: bool  # the paper's descent instead of L-BFGS
     stride: float  # L-BFGS's longest step, in spacings
     limit: int  # evaluations in each precision
-    target: float  # ROUGH, ENERGY_EXACT or TIGHT
+    target: float  # ROUGH or TIGHT
     release: bool  # drop a start's symmetry once it has relaxed under it
     ceiling: float  # give up on a start that ends above this energy
     hope: float  # a start is expected to fall by at most this many times its latest fall

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from catalog.plots.colours import SERIES_COLOURS
-from catalog.potentials import POTENTIALS
+from catalog.potentials import POTENTIALS, TITLES
 
 SIZE_LABEL = "Number of particles $N$"
 LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
@@ -19,20 +19,12 @@ NARROW = 5.5
 # The share of a figure's width that Matplotlib gives to its axes.
 _AXES_SHARE = 0.775
 
-_WORDS = {
-    "ne": "Narrow escape",
-    "nc": "Narrow capture",
-    "coulomb": "Coulomb",
-    "log": "Logarithmic",
-    "inverse_square": "Inverse square",
-}
-
 
 def in_words(potential: str) -> str:
     """The name of a potential as a reader of the figure knows it."""
     if potential.startswith("riesz:"):
         return f"Riesz, $s$ = {as_text(potential.removeprefix('riesz:'))}"
-    return _WORDS.get(potential, as_text(potential))
+    return TITLES.get(potential, as_text(potential))
 
 
 def as_text(text: str) -> str:

@@ -21,7 +21,7 @@ from catalog.formats.writers.selection import Selection, facts
 from catalog.formats.writers.text import labels
 from catalog.geometry.hull import coordination, triangles
 from catalog.plots.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
-from catalog.potentials import parse_potential
+from catalog.potentials import TITLES, parse_potential
 from catalog.progress import Progress
 from catalog.storage.schema import ALL_MINIMA
 from catalog.version import __version__
@@ -77,6 +77,7 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
         {
             "version": __version__,
             "levels": _table(levels),
+            "titles": TITLES,
             "formulas": {name: _formula(name) for name, _ in counts},
             "counted": ALL_MINIMA,
             "bibtex": bibtex(),

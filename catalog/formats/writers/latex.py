@@ -11,16 +11,10 @@ from pathlib import Path
 from catalog.arguments import format_spans
 from catalog.entry import Entry, Saddle
 from catalog.formats.writers.selection import Selection
+from catalog.potentials import TITLES
 from catalog.storage.schema import ALL_MINIMA
 from catalog.version import __version__
 
-_NAMES = {
-    "ne": "NE",
-    "nc": "NC",
-    "coulomb": "Coulomb",
-    "log": "Logarithmic",
-    "inverse_square": "Inverse-square",
-}
 _ESCAPES = str.maketrans(
     {c: "\\" + c for c in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "\n": " ", "\r": " "}
@@ -41,7 +35,7 @@ def write_latex(chosen: Selection, path: Path) -> None:
     entries = sorted(chosen.entries(), key=lambda entry: (entry.potential, entry.N, entry.energy))
     parts = [f"% sphere-minima {__version__}. Needs \\usepackage{{longtable}}.\n"]
     for potential, group in itertools.groupby(entries, lambda entry: entry.potential):
-        name = _NAMES.get(potential) or potential.translate(_ESCAPES)
+        name = TITLES.get(potential) or potential.translate(_ESCAPES)
         if chosen.ranks == [(1, 1)] and not chosen.saddles:
             parts.append(_global_table(chosen, name, list(group)))
         else:

@@ -3,13 +3,6 @@
 "use strict";
 
 (() => {
-  const NAMES = new Map([
-    ["ne", "Narrow escape"],
-    ["nc", "Narrow capture"],
-    ["coulomb", "Coulomb"],
-    ["log", "Logarithmic"],
-    ["inverse_square", "Inverse square"],
-  ]);
   const SEARCHES = new Map([
     ["all minima", "Searched for all minima"],
     ["lowest only", "Searched for the lowest only"],
@@ -19,6 +12,7 @@
   ]);
 
   const catalog = atlasData.get("catalog");
+  const titles = new Map(Object.entries(catalog.titles));
   const levels = data.recordsOf(catalog.levels).map((level, number) => (
     // Any other search stores what it happened to meet, which is no count of the minima.
     { ...level, number, minima: level.status === catalog.counted ? level.count : null }
@@ -26,11 +20,11 @@
   const homes = new Map(levels.map((level) => [`${level.potential}-${level.N}`, level]));
   const oddIds = new Map(catalog.oddIds);
   const present = new Set(levels.map((level) => level.potential));
-  const potentials = [...new Set([...NAMES.keys(), ...present])].filter((name) => present.has(name));
+  const potentials = [...new Set([...titles.keys(), ...present])].filter((name) => present.has(name));
   // Most readers come for the Thomson problem.
   const opening = present.has("coulomb") ? "coulomb" : potentials[0];
 
-  const titleOf = (potential) => NAMES.get(potential) ?? potential;
+  const titleOf = (potential) => titles.get(potential) ?? potential;
   // Points with no hull have no neighbours to count, and take the pale colour of regular cells.
   const colourOf = (c) => catalog.colours[c || 6] ?? catalog.otherColour;
   const levelOf = (id) => levels[oddIds.get(id)] ?? homes.get(String(id).replace(/-[^-]*$/, ""));

@@ -95,6 +95,28 @@ def test_a_size_in_doubt_gets_more_patience():
     assert patience(-0.1, 3) < patience(-0.1, 1) < patience(0.04, 1) < patience(0.2, 1)
 
 
+def test_further_batches_reach_up_the_pool_but_favour_its_lowest():
+    level = Level(POTENTIALS["coulomb"], 300, True)
+    for k in range(20):
+        level.candidates.append(End(id=str(k), energy=0.01 * k, coordinates=np.empty((0, 3))))
+    policy = LowestOnly(
+        parse_settings("coulomb", 300), 0, Levels({(300, "coulomb"): level}), doubting=False
+    )
+    used = []
+    for _ in range(30):
+        list(policy.batches(level, STRATEGIES["defects"], 50, ()))
+        used.append(len(+level.expanded["defects"]))
+    batches = [level.expanded["defects"][str(k)] for k in range(20)]
+    assert batches == sorted(batches, reverse=True) and batches[0] > 5 * batches[8] > 0
+    assert used[0] < 5 and used[-1] > 10
+
+
+def test_the_lattices_near_1000_include_those_with_long_scars(tmp_path):
+    built = catalog.build(tmp_path / "x.duckdb", "coulomb", 972, strategy="lattice", starts=100)
+    best = built.get("coulomb", 972)
+    assert (best.point_group, best.coordination_counts[7]) == ("Th", 24)
+
+
 def test_a_users_potential_starts_from_the_shipped_structures(tmp_path, cli):
     path = tmp_path / "x.duckdb"
     options = ["--potential", "riesz:3", "--n", 192, "--effort", 0.001, "--workers", 1]
