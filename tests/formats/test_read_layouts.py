@@ -204,6 +204,13 @@ def test_two_readings_are_both_named(save):
         refused(save(rows("{} " * 6, EVEN, SPINS)), "columns 1,2,3 and columns 4,5,6", expected)
 
 
+@pytest.mark.parametrize("radius", [1, 7.5])
+@pytest.mark.parametrize("side", [1, -1])
+def test_normals_beside_the_points_are_left_out(save, radius, side):
+    points, notices = read(save(rows("{} " * 6, radius * EVEN, side * EVEN)))
+    assert np.allclose(points, EVEN, atol=1e-5) and "columns 4, 5, 6 are left out" in notices
+
+
 def test_tangents_are_not_more_points(save):
     east = np.cross(EVEN, [0, 0, 1]) / np.hypot(*EVEN.T[:2])[:, None]
     refused(save(rows("{} " * 9, EVEN, east, np.cross(EVEN, east))), "both lie on a sphere", EVEN)

@@ -184,7 +184,6 @@ REFUSED = [
     ("theta(deg) phi(rad)\n" + pairs(np.degrees(POLAR), AZIMUTH), "both degrees and radians"),
     ("lat,h,lon\n" + pairs(LAT, LON, "{},S,{}").replace("S", "N", 3), "south and west"),
     ("lat,lon,height\n" + pairs(LAT, LON, "{},{} W,{i}"), "line 2 has '.* W'"),
-    (rows("{0} {1} {2} {0} {1} {2}"), "both lie on a sphere"),
     (rows(values=np.eye(3)[:1]), "at least 2 points"),
     ("", "no points"),
     ("x,y,z\n", "no points"),
@@ -198,7 +197,6 @@ ADVISED = {
     "latitude angle .* outside -90 to 90 degrees": POINTS,
     "degrees or radians": from_angles(np.pi / 2 - LAT / 200, LON / 400),
     "do not show whether theta or phi": from_angles(POLAR, np.abs(AZIMUTH)),
-    "both lie on a sphere": POINTS,
 }
 
 

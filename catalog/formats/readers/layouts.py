@@ -236,10 +236,14 @@ def _is_flat(patch: Floats) -> bool:
 
 
 def _are_normals(values: Floats, fitting: list[list[int]]) -> bool:
-    """Whether the second of two triples is the outward or inward normal at the first."""
-    if len(fitting) != 2 or set(fitting[0]) & set(fitting[1]):
+    """Whether the last triple is the outward or inward normal at the first, and none is a third.
+
+    Where the normals equal the points, the triples that straddle the two fit as well.
+    """
+    first, last = fitting[0], fitting[-1]
+    if set(first) & set(last) or set().union(*fitting) != {*first, *last}:
         return False
-    points, normals = (values[:, window] for window in fitting)
+    points, normals = values[:, first], values[:, last]
     if not on_sphere(points) and (centre := centre_of(points)) is not None:
         points = points - centre
     return is_unit(normals) and bool(np.abs(_cosines(points, normals)).min() > PATCH)
