@@ -19,6 +19,9 @@ from catalog.builders.strategies.uniform import random
 
 # Draws for each order of symmetry, from N = 300 on.
 _DRAWS = {1: 16_000, 2: 10_000, 3: 2000, 4: 3000, 5: 200, 6: 800, 10: 200, 12: 200, 60: 50}
+# Nets of little symmetry are too many for draws to find the best. So the surroundings of so many
+# of the best are searched, so many times over. More would find next to nothing.
+_BEAMS, _GENERATIONS, _BEAMS_FROM = {1: 150, 2: 100}, 6, 200
 # The sizes from which it pays to take a first, second, third and fourth point from each corner.
 # One makes a scar 5-7-5, and three make 5-7-5-7-5. Later ones are guessed to follow at even steps.
 _ONSETS, _LATER_ONSETS = (450, 950, 950, 1700), 300
@@ -81,6 +84,8 @@ def _ranking(size: int) -> _Ranking:
         count = round(_DRAWS[order] * min(max(size / 300, 0.2), 1) ** 2)
         aims = rng.choice(len(likely), count, p=likely / likely.sum())
         drawn = nets.draw_nets(order, size + surpluses[aims], angles[aims], rng)
+        if order in _BEAMS and size >= _BEAMS_FROM:
+            drawn = _with_nearby(order, drawn, size)
         drawn = drawn[_can_lose(order, nets.point_counts(drawn) - size)]
         found.append((drawn, np.full(len(drawn), order)))
     drawn, orders = (np.concatenate(parts) for parts in zip(*found, strict=True))
@@ -94,6 +99,24 @@ def _ranking(size: int) -> _Ranking:
     delays = np.repeat(_RETRY * np.arange(_TRIES), [len(drawn), *[len(uneven)] * (_TRIES - 1)])
     ranked = tries[np.argsort(scores[tries] + delays - rng.gumbel(0, _MODEL_NOISE, len(tries)))]
     return _Ranking(drawn[ranked], orders[ranked])
+
+
+def _with_nearby(order: int, drawn: nets.Complexes, size: int) -> nets.Complexes:
+    """The drawn nets, and those of low energy that short steps reach from the best of them."""
+
+    def energies(some: nets.Complexes) -> Floats:
+        return _model_energy(some, nets.point_counts(some) - size, size)
+
+    keys, first = np.unique(nets.shape_keys(drawn), return_index=True)
+    found, waiting, beam = [drawn], drawn[first], _BEAMS[order]
+    for _ in range(_GENERATIONS):
+        waiting = waiting[np.argsort(energies(waiting))[: _GENERATIONS * beam]]
+        near = nets.nearby_nets(order, waiting[:beam])
+        near = near[np.argsort(energies(near))[: 10 * beam]]
+        new, first = np.unique(nets.shape_keys(near), return_index=True)
+        found.append(near[first[~np.isin(new, keys)]])
+        keys, waiting = np.union1d(keys, new), np.concatenate([waiting[beam:], found[-1]])
+    return np.concatenate(found)
 
 
 def _can_lose(order: int, surplus: Integers) -> np.ndarray:

@@ -46,6 +46,8 @@ _MODE_STRAIN, _PER_ORDER = 0.017, 1.3
 _TURN_WEIGHT, _SIZE_WEIGHT = 0.012, 0.7
 # The modes turn with the lattice, so each third of the angles from 0° to 30° has its own metric.
 _SECTORS, _SECTOR = 3, np.pi / 18
+# So many steps lead from a net to those nearby.
+_STEPS = 80
 # How much the edges' lengths count beside the faces' areas when the corners are placed.
 _LENGTH = 0.3
 _EDGE_ANGLE = np.arctan(2)
@@ -59,7 +61,7 @@ def draw_nets(order: int, sizes: Floats, angles: Floats, rng: np.random.Generato
     A regular shape has every z equal to one t, with that angle and 10 |t|² + 2 points. It is
     rounded to a net plane by plane, with noise (Klein's method), in the metric of the strain.
     """
-    sectors = np.clip(angles // _SECTOR, 0, _SECTORS - 1)
+    sectors = _sectors(angles)
     spread, drawn = np.sqrt(_MODE_STRAIN * order**_PER_ORDER), []
     for sector in range(_SECTORS):
         basis, triangle, image = _reduced(order, sector)
@@ -78,6 +80,14 @@ def draw_nets(order: int, sizes: Floats, angles: Floats, rng: np.random.Generato
         drawn.append((steps.T @ basis.view(np.float64)).view(np.complex128))
     nets = np.concatenate(drawn)
     return nets[(_areas(nets) > 0).all(axis=1)]
+
+
+def nearby_nets(order: int, nets: Complexes) -> Complexes:
+    """The nets that differ from these by one short step, and keep a symmetry of this order."""
+    sectors = _sectors(np.angle(nets.mean(axis=1)))
+    moved = [nets[sectors == k, None] + _short_steps(order, k) for k in range(_SECTORS)]
+    near = np.concatenate(moved).reshape(-1, len(_EDGES))
+    return near[(_areas(near) > 0).all(axis=1)]
 
 
 def point_counts(nets: Complexes) -> Integers:
@@ -201,6 +211,23 @@ def _reduced(order: int, sector: int) -> tuple[Complexes, Floats, Floats]:
     basis = reduction((basis @ metric).real) @ basis
     frame, triangle = np.linalg.qr((basis @ metric).real.T)
     return basis, triangle, (np.outer([1, 1j], np.ones(30)) @ metric).real @ frame
+
+
+@functools.cache
+def _short_steps(order: int, sector: int) -> Complexes:
+    """The shortest sums and differences of up to two vectors of the reduced basis."""
+    basis, triangle, _ = _reduced(order, sector)
+    units = np.eye(len(basis))
+    pairs = [a + sign * b for a, b in itertools.combinations(units, 2) for sign in (1, -1)]
+    steps = np.array([*units, *pairs])
+    lengths = np.linalg.norm(steps @ triangle.T, axis=1).round(9)
+    shortest: Complexes = steps[np.argsort(lengths, kind="stable")[: _STEPS // 2]] @ basis
+    return np.concatenate([shortest, -shortest])
+
+
+def _sectors(angles: Floats) -> Floats:
+    sectors: Floats = np.clip(angles // _SECTOR, 0, _SECTORS - 1)
+    return sectors
 
 
 @functools.cache

@@ -63,6 +63,12 @@ def test_the_first_lattices_have_scars_and_come_near_the_published_energy_at_632
     assert coordination(ends.points[ends.energies.argmin()]).counts[7] >= 12
 
 
+def test_the_best_nets_without_symmetry_are_found_though_draws_miss_them():
+    [published] = catalog.sql("SELECT energy FROM published WHERE N = 341").energy
+    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 341, 1200, slice(None), None, (0,)))
+    assert relax.relax(COULOMB, starts, ceiling=published + 0.005).energies.min() < published + 1e-6
+
+
 @pytest.mark.parametrize("n", [60, 122, 135, 150, 187])
 def test_moves_keep_the_symmetry_and_reach_the_size(n):
     rng, points = np.random.default_rng(n), catalog.get("coulomb", n).coordinates
