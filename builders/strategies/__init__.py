@@ -4,7 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from catalog.builders.relaxation.relax import Starts
-from catalog.builders.strategies import anneal, defects, hop, inherited, lattice, symmetric, uniform
+from catalog.builders.strategies import (
+    anneal,
+    defects,
+    freeze,
+    hop,
+    inherited,
+    lattice,
+    symmetric,
+    uniform,
+)
 from catalog.builders.strategies.request import Request
 from catalog.entry import Entry
 
@@ -52,6 +61,7 @@ STRATEGIES = {
         Strategy("lattice", lattice.lattice, patience=0.3, for_lowest=True),
         Strategy("random", uniform.random, patience=0.3),
         Strategy("symmetric", symmetric.symmetric, patience=0.6),
+        Strategy("freeze", freeze.freeze, patience=0.1, for_lowest=True),
         Strategy("hop", hop.hop, (0,), patience=0.5),
         Strategy("neighbours", defects.neighbours, _NEARBY, patience=0.3, for_lowest=True),
         Strategy("defects", defects.defects, (0,), patience=0.3, for_lowest=True),

@@ -50,8 +50,12 @@ class _OrbitTypes:
 
 def symmetric(request: Request) -> Starts:
     """Random orbits of random groups. They relax under their symmetry first, and then freely."""
-    rng = request.generator()
-    labels, weights = list(GROUPS), np.array(list(GROUPS.values()))
+    return random_orbits(request, GROUPS, request.generator())
+
+
+def random_orbits(request: Request, groups: dict[str, float], rng: np.random.Generator) -> Starts:
+    """Random points under groups that are drawn by their weights, from those that fit the size."""
+    labels, weights = list(groups), np.array(list(groups.values()))
     points: list[Floats] = []
     orbits: list[Orbits] = []
     while len(points) < request.count:

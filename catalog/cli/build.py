@@ -17,8 +17,8 @@ def build(
     strategy: Annotated[
         list[str] | None,
         typer.Option(
-            help="growth, removal, transfer, random, symmetric, hop, lattice, neighbours, defects "
-            "or anneal. Repeatable. Default: a mix."
+            help="growth, removal, transfer, random, symmetric, hop, lattice, freeze, "
+            "neighbours, defects or anneal. Repeatable. Default: a mix."
         ),
     ] = None,
     starts: Annotated[

@@ -115,7 +115,7 @@ ALL_MINIMA, LOWEST_ONLY, SAMPLED = "all minima", "lowest only", "sampled"
 UNFINISHED, NOT_SEARCHED = "unfinished", "not searched"
 
 # The strategies whose starts are made from no minimum.
-FROM_NOTHING = ("random", "symmetric", "lattice")
+FROM_NOTHING = ("random", "symmetric", "lattice", "freeze")
 
 # The estimate is the bias-corrected Chao1, f1 (f1 - 1) / (2 (f2 + 1)), where fk minima were
 # sighted exactly k times. It needs repeated draws, so it is null where none was sighted twice.

@@ -5,6 +5,7 @@ import pytest
 
 import catalog
 from catalog.builders.relaxation import relax
+from catalog.builders.relaxation.refine import polish
 from catalog.builders.strategies import STRATEGIES, nets
 from catalog.builders.strategies.defects import Defects
 from catalog.builders.strategies.pattern import Pattern, draw_subgroup, group_of
@@ -69,6 +70,16 @@ def test_the_best_nets_without_symmetry_are_found_though_draws_miss_them():
     assert relax.relax(COULOMB, starts, ceiling=published + 0.005).energies.min() < published + 1e-6
 
 
+def test_freezing_reaches_a_symmetry_that_no_net_has():
+    def ends(name, count):
+        starts = STRATEGIES[name].starts(Request(COULOMB, 436, count, slice(None), None, (0,)))
+        return relax.relax(COULOMB, starts, ceiling=90020.8)
+
+    frozen = ends("freeze", 160)
+    assert frozen.energies.min() < ends("lattice", 300).energies.min() - 0.02
+    assert polish(COULOMB, frozen.points[frozen.energies.argmin()]).point_group == "S4"
+
+
 @pytest.mark.parametrize("n", [60, 122, 135, 150, 187])
 def test_moves_keep_the_symmetry_and_reach_the_size(n):
     rng, points = np.random.default_rng(n), catalog.get("coulomb", n).coordinates
@@ -116,11 +127,13 @@ def test_heating_reaches_its_temperature_and_keeps_the_symmetry(name):
     assert has_its_symmetry(pattern.at(ends[0]), 1e-6)
 
 
-def test_giving_up_loses_no_winner_here_and_saves_most_evaluations():
-    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 300, 40, slice(None), None, (0,)))
+def test_giving_up_keeps_most_winners_and_saves_most_evaluations():
+    """The winners that it loses rest near a saddle on their way."""
+    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 300, 300, slice(None), None, (0,)))
     full = relax.relax(COULOMB, starts)
-    ceiling = np.sort(full.energies)[3] + 1e-3
+    ceiling = np.sort(full.energies)[29] + 1e-3
     quick = relax.relax(COULOMB, starts, ceiling=ceiling)
-    won = full.energies < ceiling
-    assert quick.energies[won] == pytest.approx(full.energies[won], abs=1e-8)
+    won, kept = full.energies < ceiling, quick.energies < ceiling
+    assert kept.sum() > 0.6 * won.sum()
+    assert quick.energies[kept] == pytest.approx(full.energies[kept], abs=1e-8)
     assert quick.evaluations[~won].sum() < full.evaluations[~won].sum() / 3
