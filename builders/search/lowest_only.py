@@ -33,7 +33,7 @@ _SHARES = {
     "removal": _Share(40, -2, 1, 8, mixed_up_to=0),
     "random": _Share(2, -3, 3, mixed_up_to=250),
     "symmetric": _Share(30, -2, 1.5, mixed_up_to=300),
-    "freeze": _Share(80, -1, 4),
+    "freeze": _Share(120, -1, 3),
     "hop": _Share(10, -2, 1.5, 3, mixed_up_to=300),
     "lattice": _Share(400, 0.5, 1),
     "neighbours": _Share(450, 0, 1, 2),

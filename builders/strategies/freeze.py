@@ -12,7 +12,8 @@ from catalog.builders.strategies.symmetric import random_orbits
 # them. C3 fits every size.
 _GROUPS = {"S4": 8, "D2": 6, "D3": 3, "C3": 1, "S6": 1, "C6": 1, "C5": 0.5, "T": 0.5, "C4": 0.3}
 # As shares of the melting temperature, the first and the last.
-_TEMPERATURES, _STEPS = (1.15, 0.7), 400
+# Longer runs find less for their cost.
+_TEMPERATURES, _STEPS = (1.2, 0.6), 200
 
 
 def freeze(request: Request) -> Starts:
