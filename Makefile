@@ -5,6 +5,7 @@ OUT ?= out
 BIN := $(VENV)/bin
 RUN := $(BIN)/sphere-minima
 BUILD := $(RUN) build --db $(OUT)/census.duckdb
+COULOMB := $(BUILD) --potential coulomb
 CENSUS := $(BUILD) --potential ne,nc,coulomb,log,inverse_square
 
 .PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-shortcuts census clean
@@ -66,12 +67,19 @@ census: $(VENV)/installed | $(OUT)
 	$(BUILD) --potential ne,nc --n 81-120 --strategy growth --keep 12 --seed 4
 	$(CENSUS) --n 91-120 --seed 5
 	$(CENSUS) --n 2-120 --strategy growth,removal,transfer --seed 6
-	$(BUILD) --potential coulomb --n 201-430 --effort 0.6 --seed 11
-	$(BUILD) --potential coulomb --n 431-750 --effort 0.15 --seed 12
-	$(BUILD) --potential coulomb --n 751-1000 --effort 0.1 --seed 13
-	$(BUILD) --potential log,inverse_square --n 201-430 --strategy transfer,lattice --effort 0.06 --seed 14
-	$(CENSUS) --n 201-750 --strategy transfer --lowest-above 120 --seed 15
-	$(CENSUS) --n 751-1000 --strategy transfer --lowest-above 120 --keep 3 --seed 15
+	$(COULOMB) --n 121-200 --seed 16
+	$(BUILD) --potential ne,nc,log,inverse_square --n 121-200 --effort 0.5 --seed 17
+	$(COULOMB) --n 201-400 --effort 1.5 --seed 11
+	$(COULOMB) --n 401-550 --effort 0.9 --seed 12
+	$(COULOMB) --n 551-1000 --effort 0.3 --seed 13
+	$(COULOMB) --n 201-550 --strategy lattice,freeze --effort 0.8 --seed 15
+	$(COULOMB) --n 351-550 --strategy freeze --seed 16
+	$(COULOMB) --n 201-550 --strategy neighbours,defects,anneal --effort 0.15 --seed 17
+	$(BUILD) --potential log,inverse_square --n 201-550 --effort 0.08 --seed 18
+	$(COULOMB) --n 551-1000 --effort 0.1 --seed 19
+	$(COULOMB) --n 346-405 --effort 2.5 --seed 20
+	$(CENSUS) --n 201-550 --strategy transfer --lowest-above 120 --keep 16 --seed 21
+	$(CENSUS) --n 551-1000 --strategy transfer --lowest-above 120 --keep 6 --seed 21
 	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
 
 clean:
