@@ -154,10 +154,13 @@ def test_an_install_builds_and_queries_beside_pypis_validators(source, repositor
         cwd=tmp_path,
     )
 
-    # Both hold the same modules, so one of them is enough to compile the kernels.
+    # Both hold the same modules, so one of them is enough to build.
     assert len(list(packages.glob("catalog/**/*.py"))) == len(
         list(repository.glob("[!.]*/**/*.py"))
     )
+    # A kernel's cache is named after its source, so the tree's saves compiling it again.
+    for cached in ROOT.glob("builders/**/*.nbc"):
+        shutil.copy(cached, packages / "catalog" / cached.parent.relative_to(ROOT))
     make = ["build", "--db"] if source == "wheel" else ["export"]
     run(command, *make, "x.duckdb", "--potential", "nc", "--n", "4-12", cwd=tmp_path)
     script = (

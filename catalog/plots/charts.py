@@ -27,6 +27,8 @@ _UNLIKE, _LINEAR_SHARE = 4, 0.003
 _LINEAR_COUNTS = 100
 # The markers of more sizes than this merge into a thick line.
 _MOST_MARKED = 150
+# The height of a row of a legend, as a share of the range of the curves.
+_LEGEND_ROW = 0.065
 # The first terms of `law_coefficients`.
 _LAW_TERMS = ("N^2", "N^{3/2}", r"N\,\ln\,N", "N")
 
@@ -106,7 +108,10 @@ def draw_scaling(
         ax.plot(table["N"], each, line, ms=2.5, lw=1, color=colour, label=label)
     title = "The scaling law against the lowest energy"
     style.finish(ax, title, SIZE_LABEL, "(Law − lowest energy) / $N$")
-    style.legend(ax)
+    # The formulas span most of the width, so each gets a row above the curves.
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(top=top + _LEGEND_ROW * len(ax.lines) * (top - bottom))
+    style.legend(ax, loc="upper left")
 
 
 def draw_potentials(ax: Axes, store: Store, potential: PotentialNames | None = None) -> None:

@@ -49,8 +49,8 @@ def read_set(source: Source, **options: Any) -> PointSet:
 
 
 def read_centres(source: Source, **options: Any) -> PointSet:
-    """As `read_set`, but a single point is a set too: a window, though no configuration."""
-    return _read(source, replace(Options.parse(options), fewest=1), one=True)[0]
+    """As `read_set`, for windows: one is enough, and they may all lie in one half of the sphere."""
+    return _read(source, replace(Options.parse(options), windows=True), one=True)[0]
 
 
 def read_sets(source: Source, **options: Any) -> list[PointSet]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catalog.arguments import MAX_SIZE
+from catalog.arguments import MAX_SIZE, MIN_SIZE
 from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.records import Options, PointSet, Table, Unsettled, too_many_points
@@ -105,7 +105,7 @@ def unit_points(located: Located, options: Options) -> PointSet:
     """The checked points on the unit sphere, with notices of what was done to them."""
     points, table = located.points, located.table
     notices = [*table.notices, *located.notices]
-    _check_count(len(points), table, options.fewest)
+    _check_count(len(points), table, 1 if options.windows else MIN_SIZE)
     for index in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
         raise Unsettled(f"{located.place(index)} is not finite: {points[index].tolist()}")
     if not on_sphere(points) and (centre := centre_of(points)) is not None:
@@ -136,7 +136,7 @@ def unit_points(located: Located, options: Options) -> PointSet:
     for index in np.flatnonzero(gaps <= REPEATED_POINT)[:1]:
         first, second = sorted({int(index), *neighbours[index].tolist()})[:2]
         raise InputError(f"{located.place(second)} repeats {located.place(first)}")
-    if _fills_half(points):
+    if not options.windows and _fills_half(points):
         notices.append(
             "the points lie in one half of the sphere: if they are axes, as in diffusion MRI, "
             "they were optimised with their antipodes, which is another energy"

@@ -42,7 +42,7 @@ class NotAnExport(Exception):
 
 def read_text_export(path: Path, options: Options) -> Iterator[Table]:
     """The entries of a CSV, XYZ or JSON export as we write it, with one in memory at a time."""
-    if replace(options, frame=None, fewest=0) != Options(fewest=0) or not path.is_file():
+    if replace(options, frame=None, windows=False) != Options() or not path.is_file():
         raise NotAnExport
     try:
         with path.open("rb") as file:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from catalog.arguments import MAX_SIZE, MIN_SIZE, parse_integer
+from catalog.arguments import MAX_SIZE, parse_integer
 from catalog.arrays import Floats
 from catalog.errors import InputError
 
@@ -38,12 +38,12 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None  # "." or ","
     directions: bool = False  # lengths do not matter, and vectors without one are left out
-    fewest: int = MIN_SIZE  # points in a set; this one is the caller's choice, not the user's
+    windows: bool = False  # any arrangement will do; this is the caller's choice, not the user's
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Options":
         """The options among a user's keyword arguments."""
-        known = [each.name for each in fields(cls) if each.name != "fewest"]
+        known = [each.name for each in fields(cls) if each.name != "windows"]
         values = {name: value for name, value in given.items() if value is not None}
         for name, value in values.items():
             if name not in known:

@@ -94,9 +94,10 @@ def test_products_of_distances_do_not_overflow_for_many_particles():
 
 def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_path):
     root = Path(catalog.__file__).parent.parent
-    for folder in ("catalog", "builders", "validators", "data"):
-        ignore = shutil.ignore_patterns("__pycache__", "shipped")
+    for folder in ("catalog", "builders", "validators"):
+        ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(root / folder, tmp_path / folder, ignore=ignore)
+    (tmp_path / "data").symlink_to(root / "data")
     # A file in the place of each cache folder stops the superuser too.
     blocked = tmp_path / "builders/kernels/__pycache__"
     blocked.touch()

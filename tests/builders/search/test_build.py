@@ -9,6 +9,7 @@ import pytest
 import catalog
 from catalog.builders.search.run import run_build
 from catalog.builders.search.settings import parse_settings
+from catalog.builders.strategies import STRATEGIES
 from catalog.potentials import POTENTIALS
 
 pytestmark = pytest.mark.slow
@@ -128,7 +129,11 @@ def test_a_finished_run_is_not_counted_twice(tmp_path):
 
 def test_a_run_is_recorded(small_catalog):
     (run,) = small_catalog.sql("SELECT * FROM runs").itertuples()
-    assert (run.seed, run.package_version, len(run.strategies)) == (1, catalog.__version__, 10)
+    assert (run.seed, run.package_version, set(run.strategies)) == (
+        1,
+        catalog.__version__,
+        set(STRATEGIES),
+    )
     assert json.loads(run.settings)["sizes"] == "2-24"
     assert json.loads(run.tolerances)["gradient"] == 1e-9
     assert run.finished >= run.started
@@ -175,11 +180,12 @@ def test_a_search_for_all_repeats_what_a_search_for_the_lowest_threw_away(tmp_pa
 
 
 def test_a_run_covers_the_sizes_that_a_broken_off_run_had_done(tmp_path):
+    """They are not `all minima`, since the search at the foot of their chain never ended."""
     built = catalog.build(tmp_path / "x.duckdb", "ne", "4-9", strategy="growth")
     with duckdb.connect(built.path) as connection:
         connection.execute("UPDATE runs SET finished = NULL")
     catalog.build(built.path, "ne", "5-8", strategy="growth")
-    assert built.coverage().status.tolist() == ["unfinished", *["all minima"] * 4, "unfinished"]
+    assert built.coverage().status.tolist() == ["unfinished", *["sampled"] * 4, "unfinished"]
 
 
 def test_an_imported_saddle_is_stepped_off(tmp_path):
