@@ -7,6 +7,10 @@ RUN := $(BIN)/sphere-minima
 BUILD := $(RUN) build --db $(OUT)/census.duckdb
 COULOMB := $(BUILD) --potential coulomb
 CENSUS := $(BUILD) --potential ne,nc,coulomb,log,inverse_square
+TRANSFER := $(CENSUS) --strategy transfer --lowest-above 120
+# Prints the sizes whose lowest was reached at most twice.
+IN_DOUBT := $(RUN) sql --db $(OUT)/census.duckdb --format csv "SELECT N FROM coverage \
+	WHERE potential = 'coulomb' AND N BETWEEN 201 AND 405 AND lowest_reached <= 2" | tail -n +2 | paste -sd,
 
 .PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-shortcuts census clean
 
@@ -67,19 +71,26 @@ census: $(VENV)/installed | $(OUT)
 	$(BUILD) --potential ne,nc --n 81-120 --strategy growth --keep 12 --seed 4
 	$(CENSUS) --n 91-120 --seed 5
 	$(CENSUS) --n 2-120 --strategy growth,removal,transfer --seed 6
-	$(COULOMB) --n 121-200 --seed 16
-	$(BUILD) --potential ne,nc,log,inverse_square --n 121-200 --effort 0.5 --seed 17
-	$(COULOMB) --n 201-400 --effort 1.5 --seed 11
-	$(COULOMB) --n 401-550 --effort 0.9 --seed 12
-	$(COULOMB) --n 551-1000 --effort 0.3 --seed 13
-	$(COULOMB) --n 201-550 --strategy lattice,freeze --effort 0.8 --seed 15
-	$(COULOMB) --n 351-550 --strategy freeze --seed 16
-	$(COULOMB) --n 201-550 --strategy neighbours,defects,anneal --effort 0.15 --seed 17
-	$(BUILD) --potential log,inverse_square --n 201-550 --effort 0.08 --seed 18
-	$(COULOMB) --n 551-1000 --effort 0.1 --seed 19
-	$(COULOMB) --n 346-405 --effort 2.5 --seed 20
-	$(CENSUS) --n 201-550 --strategy transfer --lowest-above 120 --keep 16 --seed 21
-	$(CENSUS) --n 551-1000 --strategy transfer --lowest-above 120 --keep 6 --seed 21
+	$(COULOMB) --n 201-430 --effort 0.6 --seed 11
+	$(COULOMB) --n 431-750 --effort 0.15 --seed 12
+	$(COULOMB) --n 751-1000 --effort 0.1 --seed 13
+	$(BUILD) --potential log,inverse_square --n 201-430 --strategy transfer,lattice --effort 0.06 --seed 14
+	$(TRANSFER) --n 201-750 --seed 15
+	$(COULOMB) --n 201-405 --effort 1.2 --seed 21
+	$(COULOMB) --n 406-550 --effort 0.4 --seed 22
+	$(COULOMB) --n 876-1000 --effort 0.25 --seed 23
+	$(TRANSFER) --n 876-1000 --keep 3 --seed 24
+	$(COULOMB) --n 751-875 --effort 0.1 --seed 25
+	$(TRANSFER) --n 751-875 --keep 3 --seed 26
+	$(COULOMB) --n 201-405 --strategy lattice,freeze --effort 0.8 --seed 27
+	$(COULOMB) --n 201-405 --strategy neighbours,defects,anneal --effort 0.6 --seed 28
+	$(COULOMB) --n "$$($(IN_DOUBT))" --strategy lattice --starts 2500 --seed 29
+	$(TRANSFER) --n 201-405 --keep 12 --seed 30
+	$(TRANSFER) --n 406-550 --keep 6 --seed 31
+	$(COULOMB) --n 121-200 --effort 0.6 --seed 32
+	$(BUILD) --potential ne,nc,log,inverse_square --n 121-200 --effort 0.25 --seed 33
+	$(COULOMB) --n 901-1000 --strategy neighbours,defects,anneal --effort 0.15 --seed 34
+	$(TRANSFER) --n 901-1000 --keep 2 --seed 35
 	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
 
 clean:
