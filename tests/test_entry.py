@@ -91,6 +91,7 @@ def test_no_other_number_is_a_size(size):
         catalog.minima("ne", [size])
 
 
+@pytest.mark.slow
 def test_sql_takes_back_every_value_that_it_gives():
     frame = catalog.sql("FROM minima WHERE potential = 'ne' AND N = 12")
     assert catalog.sql("SELECT count(*) AS n FROM minima WHERE N = ?", [frame.N[0]]).n[0] == 5

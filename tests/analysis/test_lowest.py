@@ -34,6 +34,7 @@ def test_the_fit_to_the_sizes_up_to_200(name, a, b):
     assert (fit.a, fit.b) == (pytest.approx(a, abs=1e-4), pytest.approx(b, abs=1e-3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ne", "nc", "coulomb", "log"])
 def test_a_fit_to_the_smaller_sizes_foretells_the_larger_within_its_error(name):
     smaller, larger = np.array_split(lowest(name), 2)
@@ -43,6 +44,7 @@ def test_a_fit_to_the_smaller_sizes_foretells_the_larger_within_its_error(name):
         assert np.median(ratios) == pytest.approx(1, abs=0.08)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS, ids=lambda problem: problem.name)
 @pytest.mark.parametrize("radius", [0.025, 0.07])
 def test_a_fit_gives_the_value_and_the_error_of_the_minimum_itself(problem, radius):

@@ -49,11 +49,13 @@ def test_both_formulas_approach_the_numerical_solution_as_radius_squared(n):
     assert slopes == pytest.approx([2, 2], abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_numerical_solution_is_reproduced():
     for n, radius, *expected in CAPS[CAPS["radius"] >= 0.05].itertuples(index=False):
         assert galerkin(POLES[:n], radius) == pytest.approx(expected, rel=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("radius", [0.01, 0.03, 0.1])
 def test_twelve_windows_agree_with_a_numerical_solution(radius):
     exact = galerkin(ICOSAHEDRON, radius)
@@ -165,6 +167,7 @@ def test_a_large_error_warns_once(function, options, cause):
     assert len(caught) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

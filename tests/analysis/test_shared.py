@@ -34,6 +34,7 @@ def catalog_of(path, **shapes):
     return Store.open(path)
 
 
+@pytest.mark.slow
 def test_the_five_potentials_share_the_known_configurations():
     table = partial_optima(SHIPPED, N="2-120")
     assert set(table["N"]) >= {2, 3, 4, 5, 6, 7, 12, 32, 42}
@@ -47,6 +48,7 @@ def test_the_five_potentials_share_the_known_configurations():
     assert local.energy == pytest.approx(108.7527827, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [1e-8, 1e-2, 5e-2])
 def test_the_prefilter_loses_nothing(tolerance):
     names = ["nc", "coulomb"]
@@ -116,6 +118,7 @@ def test_bad_input_is_named(tmp_path):
         partial_optima(SHIPPED, tolerance=-1)
 
 
+@pytest.mark.slow
 def test_the_command(cli, small_catalog):
     done = cli("partial-optima", "--db", small_catalog.path, "--format", "json")
     assert [row["N"] for row in json.loads(done.stdout)] == [2, 3, 4, 5, 6, 7, 12]

@@ -27,6 +27,7 @@ def printed(*arguments):
     return done.output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", COMMANDS, ids=" ".join)
 def test_every_option_is_repeatable_or_refuses_a_second_value(path):
     single = [
@@ -54,6 +55,7 @@ def test_the_help_is_whole_and_shows_no_python(path):
     assert "list[" not in text and not re.search(r"[a-z,]\.\.\.$", text, re.MULTILINE)
 
 
+@pytest.mark.slow
 def test_the_shell_completes_commands_options_and_potentials(cli, monkeypatch):
     monkeypatch.setenv("_SPHERE_MINIMA_COMPLETE", "complete_bash")
     for typed, expected in [

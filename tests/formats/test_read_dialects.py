@@ -1,6 +1,7 @@
 """Known minima in random dialects give the same points or our own error, never other points."""
 
 import numpy as np
+import pytest
 
 from catalog.errors import InputError
 from catalog.geometry.sphere import to_angles
@@ -65,6 +66,7 @@ def dialect(points, rng):
     return above + "\n".join(body) + rng.choice(["\n", "\r\n", ""])
 
 
+@pytest.mark.slow
 def test_random_dialects(save):
     rng = np.random.default_rng(16)
     minima = [minimum(size, size) for size in (4, 5, 6, 7, 8, 9, 12, 15, 16, 24, 30, 47)]

@@ -37,6 +37,7 @@ def test_rows_and_cells_of_a_query_and_of_an_export(minima, tmp_path):
                 assert np.array_equal(found.points, minimum.coordinates)
 
 
+@pytest.mark.slow
 def test_an_import_takes_them_too(minima, tmp_path):
     path, cells = tmp_path / "mine.duckdb", catalog.sql(QUERY).coordinates
     assert [each.id for each in import_files(path, minima[1]).sets] == [minima[1].id]

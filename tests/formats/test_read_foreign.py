@@ -177,6 +177,7 @@ def test_a_format_is_known_by_its_content(made, name):
     assert are_same(read(made((COUNTED | OTHERS)[name]))[0], POINTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COUNTED)
 def test_a_cut_off_file_never_gives_other_points(made, name):
     data = (path := made(COUNTED[name])).read_bytes()

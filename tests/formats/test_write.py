@@ -20,6 +20,8 @@ from catalog.storage.published import DATA
 from catalog.storage.schema import TABLES
 from catalog.storage.store import Store
 
+pytestmark = pytest.mark.slow
+
 ODD_ID = '=1+1, "a" energy=0\n\\end{x}\'); DROP TABLE minima; --'
 
 

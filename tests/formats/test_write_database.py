@@ -7,6 +7,8 @@ from catalog.formats.writers import export
 from catalog.storage.schema import TABLES
 from catalog.storage.store import Store
 
+pytestmark = pytest.mark.slow
+
 KEPT = "(SELECT id FROM minima UNION SELECT id FROM saddles)"
 
 

@@ -16,6 +16,7 @@ from catalog.formats.writers import FORMATS
 pytestmark = pytest.mark.filterwarnings("ignore:row N - 3")
 
 
+@pytest.mark.slow
 def test_ids_select_minima_and_saddles_of_any_potential(cli, tmp_path):
     saddle = catalog.sql("SELECT min(id) AS id FROM saddles WHERE N = 9").id[0]
     ids = [catalog.get("log", 5).id, catalog.get("ne", 16, 2).id, saddle]
@@ -40,6 +41,7 @@ def test_no_id_is_dropped_in_silence(tmp_path, options, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_txt_and_npy_are_the_bare_points(cli, tmp_path):
     best = catalog.get("nc", 72)
     assert np.array_equal(np.load(catalog.export(tmp_path / "a.NPY", id=best)), best)
@@ -47,6 +49,7 @@ def test_txt_and_npy_are_the_bare_points(cli, tmp_path):
     assert np.array_equal(np.loadtxt(tmp_path / "a.txt", comments=None), best.oriented())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", sorted(FORMATS.keys() - {".tex", ".duckdb"}))
 def test_every_format_of_points_can_be_oriented(tmp_path, suffix):
     entries = catalog.get_all("ne", 16 if suffix in (".txt", ".npy", ".off") else "15-16", rank=1)
@@ -56,6 +59,7 @@ def test_every_format_of_points_can_be_oriented(tmp_path, suffix):
         assert not np.allclose(found.points, entry)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filters", "statuses"),
     [
@@ -92,6 +96,7 @@ def texts_in(path):
     return pd.DataFrame({"id": ids, "potential": data["POTENTIAL"].item()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".xyz", ".json", ".parquet", ".csv", ".npz", ".mat"])
 def test_the_text_of_every_shipped_point_group_comes_back(tmp_path, suffix):
     chosen = catalog.sql(
@@ -108,6 +113,7 @@ def test_the_text_of_every_shipped_point_group_comes_back(tmp_path, suffix):
         assert set(found["version"]) == {catalog.__version__}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".xyz", ".json", ".parquet", ".npz", ".mat"])
 def test_an_id_that_looks_like_something_else_comes_back(scratch_catalog, tmp_path, suffix):
     ids = ["F", "true", "007", "1e5", "1_0", "nan", "-inf", "1 2", "T,F", "_JSON 1", "é\\\"'{\t="]

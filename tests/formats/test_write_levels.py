@@ -16,6 +16,7 @@ from catalog.storage.store import Store
 pytestmark = pytest.mark.filterwarnings("ignore:row N - 3")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saddles", [False, True])
 def test_every_cell_follows_the_appendix(small_catalog, tmp_path, saddles):
     store = Store.open(small_catalog.path)
@@ -56,6 +57,7 @@ def test_the_only_potential_need_not_be_named(small_catalog, tmp_path):
     assert loadmat(export(Store.open(only), tmp_path / "a.mat"))["POTENTIAL"][0] == "log"
 
 
+@pytest.mark.slow
 def test_the_shipped_catalog_gives_the_papers_117_levels(cli, tmp_path):
     cli("export", tmp_path / "nc.mat", "--potential", "nc", "--n", "4-120")
     levels = loadmat(tmp_path / "nc.mat")["ALL_LEVELS"]
@@ -63,6 +65,7 @@ def test_the_shipped_catalog_gives_the_papers_117_levels(cli, tmp_path):
     assert levels[72 - 4, 1][0, 1].item() == pytest.approx(1011.7220316, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filters", "message"),
     [
@@ -91,6 +94,7 @@ def test_the_papers_rows_and_a_single_minimum_get_none(small_catalog, tmp_path):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saddles", [False, True])
 def test_the_size_is_known_before_anything_is_read(small_catalog, tmp_path, saddles):
     store = Store.open(small_catalog.path)

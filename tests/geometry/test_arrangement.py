@@ -47,6 +47,7 @@ def same_set(points, others):
     return misses.max() < 1e-8 and len(set(partners)) == len(points)
 
 
+@pytest.mark.slow
 @each_entry
 def test_the_mesh_has_the_stored_counts(entry):
     points, triangles, rings = entry.coordinates, entry.triangles, entry.neighbours
@@ -104,6 +105,7 @@ def test_energies_and_modes_are_the_stored_ones(entry):
     assert np.diff(ends, 2)[0] / step**2 == pytest.approx(eigenvalues[-1], rel=1e-3)
 
 
+@pytest.mark.slow
 @each_entry
 def test_the_main_axis_is_z_from_any_orientation(entry):
     points, label = entry.oriented(), entry.point_group

@@ -79,6 +79,7 @@ def test_polygons_have_catalan_many_triangulations():
     assert distinct == [1, 2, 5, 14, 42, 132]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("label", "count"), [("Cs", 8), ("Cs", 25), ("C2v", 3), ("C3h", 5), ("C5", 5), ("D4", 5)]
 )
@@ -107,6 +108,7 @@ def test_many_coupled_quadrilaterals_reach_the_bound(meridians, parallels):
     assert found.scars == grade(found.triangles, len(points))[2] == 2
 
 
+@pytest.mark.slow
 def test_prices_and_pruning_change_nothing(monkeypatch):
     rng = np.random.default_rng(2)
     groups = [("C2v", 8), ("C3v", 5), ("D2h", 3), ("D3d", 3), ("D3h", 2), ("C4v", 3)] * 2
@@ -133,6 +135,7 @@ def test_points_that_almost_coincide_still_give_a_triangulation():
     assert_is_the_hull(points, coordination(points).triangles)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [8, 19, 24, 25, 33, 44, 47, 48, 53])
 def test_the_papers_counts_where_diagonals_matter(n):
     with (files("catalog.data") / "published/paper_local.csv").open() as table:

@@ -29,6 +29,7 @@ def test_known_shapes():
     assert describe(shapes.icosahedron()) == Shape({5: 12}, 0, 1, "Ih", 120, edge, 1)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=80, database=None)
 @given(
     label=st.sampled_from(["C1", "Cs", "C2v", "C3v", "C4h", "D2h", "D2d", "D4", "C6", "C11", "O"]),
@@ -40,6 +41,7 @@ def test_orbits_keep_their_shape_in_disguise(label, count, seed):
     assert_invariant(shapes.spread_orbits(label, count, rng), rng, copies=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "points",
     [shapes.snub_cube(), shapes.globe(7, 5), shapes.prism(40, 0.5), *map(shapes.prism, (4, 6, 10))],

@@ -30,6 +30,7 @@ def test_markup_stays_text(size):
     assert " ".join(page.itertext()).count(markup) == 3
 
 
+@pytest.mark.slow
 def test_it_needs_no_matplotlib():
     code = "import catalog, sys; catalog.get('ne', 12)._repr_html_(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()

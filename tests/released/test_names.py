@@ -2,10 +2,13 @@
 
 import json
 
+import pytest
+
 import catalog
 from tests.released import surface
 
 
+@pytest.mark.slow
 def test_every_released_name_is_still_there():
     released = set(surface.NAMES.read_text().splitlines())
     assert len(released) > 700
@@ -20,6 +23,7 @@ def test_every_released_import_works():
         assert hasattr(__import__(module, fromlist=[name]), name)
 
 
+@pytest.mark.slow
 def test_released_ids_and_coordinates_stay_and_are_all_in_the_tables():
     released, today = json.loads(surface.DIGESTS.read_text()), surface.digests()
     assert released and {name: today.get(name) for name in released} == released

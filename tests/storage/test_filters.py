@@ -11,6 +11,7 @@ import catalog
 from catalog.cli import app
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filters", "flags", "condition"),
     [
@@ -51,6 +52,7 @@ def test_get_takes_the_lowest_of_a_point_group_and_a_gap_is_to_the_lowest_of_all
     assert catalog.spectrum("coulomb", 16, rank=2).gap.item() == second.energy - first.energy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("filters", "message"),
     [

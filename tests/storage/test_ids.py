@@ -24,6 +24,7 @@ def imported(path, sets, potential):
     return [each.id for each in import_files(path, sets, potential).sets]
 
 
+@pytest.mark.slow
 def test_each_half_of_the_closest_shipped_pairs_gets_its_own_id_alone(tmp_path):
     pairs = catalog.sql(
         "SELECT id, lag(id) OVER w AS other, (energy - lag(energy) OVER w) / abs(energy) AS gap "

@@ -40,6 +40,7 @@ def test_an_unsearched_size_is_told_apart_from_a_missing_rank(small_catalog):
     assert not isinstance(error.value, catalog.NotSearchedError)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shipped", [False, True])
 @pytest.mark.parametrize(
     "statement",
@@ -62,6 +63,7 @@ def test_sql_changes_nothing(scratch_catalog, statement, shipped, monkeypatch):
     assert list(scratch_catalog.path.parent.iterdir()) == [scratch_catalog.path]
 
 
+@pytest.mark.slow
 def test_text_stays_text(small_catalog, tmp_path):
     odd = catalog.open(shutil.copy(small_catalog.path, tmp_path / "it's [a] lock?.db"))
     assert odd.sql("SELECT ? AS t", ["'; DROP TABLE minima"]).t[0] == "'; DROP TABLE minima"
@@ -87,6 +89,7 @@ def test_a_failed_commit_leaves_the_file_as_it_was(scratch_catalog):
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_users_own_table_survives_a_build_and_an_open_writer_is_named(
     scratch_catalog, monkeypatch
 ):
@@ -98,6 +101,7 @@ def test_a_users_own_table_survives_a_build_and_an_open_writer_is_named(
     assert catalog.build(scratch_catalog.path, "ne", 5).sql("FROM notes").note.tolist() == ["mine"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shipped", [False, True])
 def test_ctrl_c_during_a_query_is_a_keyboard_interrupt(small_catalog, shipped):
     source = catalog if shipped else small_catalog

@@ -102,6 +102,7 @@ def test_the_stored_points_are_checked(name):
             assert isinstance(prove(potential, points, radius), Refusal)
 
 
+@pytest.mark.slow
 def test_every_shipped_minimum_of_seven_is_proved():
     report = catalog.validate(N=7, require_proof=True, workers=1)
     assert (report.failures, report.unproved, report.proved) == ([], [], len(POTENTIALS))

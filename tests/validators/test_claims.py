@@ -29,6 +29,7 @@ def store(tmp_path):
     return catalog_of(tmp_path / "mine.duckdb", entries)
 
 
+@pytest.mark.slow
 def test_proofs_are_saved_and_hold_again(store):
     report = validate_store(store, prove=True)
     assert (report.ok, report.proved) == (True, 1)
@@ -44,6 +45,7 @@ def test_proofs_are_saved_and_hold_again(store):
     assert validate_store(store).proved is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

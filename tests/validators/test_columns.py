@@ -6,6 +6,8 @@ from catalog.storage.schema import ENTRY_TABLES, TABLES
 from catalog.validators.run import validate_store
 from tests.validators.specimens import antiprism, catalog_of, cube, edit, entry_of
 
+pytestmark = pytest.mark.slow
+
 # No coordinates could contradict these.
 RECORDS = {"id", "found_by", "origin", "hits", "mean_iterations"}
 EDITS = {

@@ -26,6 +26,7 @@ def validate(store, *options):
     return CliRunner().invoke(app, ["--db", str(store.path), *options])
 
 
+@pytest.mark.slow
 def test_beaten_rows_and_unproved_entries_are_named(store):
     edit(store, "UPDATE published SET energy = energy + 1 WHERE N = 12")
     result = validate(store, "--prove", "--workers", "1")
@@ -35,6 +36,7 @@ def test_beaten_rows_and_unproved_entries_are_named(store):
     assert validate(store, "--require-proof", "--workers", "1").exit_code == 1
 
 
+@pytest.mark.slow
 def test_a_failure_exits_with_one_in_every_format(store):
     edit(store, "UPDATE minima SET scars = 9 WHERE id = 'ico'")
     table, as_csv, as_json = (validate(store, "--format", f) for f in ("table", "csv", "json"))

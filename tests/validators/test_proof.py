@@ -160,6 +160,7 @@ def test_energies_that_would_overflow_are_refused():
     assert "out of range" in prove(potential, icosahedron()).reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "points", "proved"),
     [

@@ -66,6 +66,7 @@ def test_a_sound_catalog(store):
     assert store.path.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "change"),
     [
@@ -107,6 +108,7 @@ def test_an_edited_minimum_fails_by_name(store, check, change):
     assert "FAILED" in repr(report)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "sql"),
     [
@@ -128,6 +130,7 @@ def test_an_edited_catalog_fails_by_name(store, check, sql):
     assert names(validate_store(store).failures) == {check}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("points", [icosahedron(), cube()])
 def test_a_rotated_and_mirrored_duplicate(tmp_path, points):
     entries = [entry_of("nc", points, id="a"), entry_of("nc", disguised(points), id="b")]
@@ -191,6 +194,7 @@ def test_a_selection_leaves_the_rest_alone(store):
     assert set(report.published["potential"]) == {"ne"}
 
 
+@pytest.mark.slow
 def test_a_sample_is_seeded_and_keeps_all_published_rows(store):
     edit(store, "UPDATE minima SET scars = 99; UPDATE saddles SET scars = 99")
     reports = [validate_store(store, sample=3, seed=seed) for seed in (0, 0, 1)]

@@ -71,6 +71,7 @@ def test_one_that_is_provably_positive_passes():
     assert check_entry(replace(entry, degenerate=False))
 
 
+@pytest.mark.slow
 def test_a_build_stores_what_it_can_decide_and_says_what_it_cannot(tmp_path):
     potentials = ["riesz:2.000000001", "riesz:2.5"]
     with pytest.warns(catalog.CatalogWarning, match=r"no minimum of riesz:2\.000000001"):

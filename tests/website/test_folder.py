@@ -21,6 +21,7 @@ def contents(folder):
     }
 
 
+@pytest.mark.slow
 def test_a_refresh_drops_old_data_and_keeps_the_users_files(store, tmp_path):
     site, fresh = tmp_path / "site", tmp_path / "new" / "fresh"
     assert write_atlas(store, site, "ne", "2-12") == site / "index.html"
@@ -36,6 +37,7 @@ def test_a_refresh_drops_old_data_and_keeps_the_users_files(store, tmp_path):
     assert contents(site) == contents(fresh) | own
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["index.html", "atlas-files", "atlas-files/atlas.js", "atlas-files/level-0.js"]
 )
@@ -48,6 +50,7 @@ def test_a_users_file_of_the_same_name_is_not_overwritten(store, tmp_path, name)
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_failure_leaves_the_earlier_atlas(scratch_catalog, tmp_path):
     store, site = Store.open(scratch_catalog.path), tmp_path / "site"
     write_atlas(store, site, "log", "4-6")
@@ -69,6 +72,7 @@ def test_bad_requests_write_nothing(store, tmp_path):
     assert not contents(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_command(cli, store, tmp_path):
     done = cli("atlas", tmp_path, "--db", store.path, "--potential", "nc", "--n", "4-6")
     assert (tmp_path / "index.html").as_uri() in done.stderr

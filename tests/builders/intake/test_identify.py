@@ -34,6 +34,7 @@ def delete(catalog, entry):
     return Store(catalog.path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("potential", POTENTIALS)
 def test_a_disguised_minimum_is_that_minimum(store, potential):
     for entry in store.entries(potential, "2,3,7,12,16,24"):
@@ -126,6 +127,7 @@ def test_the_potential_comes_from_the_file_unless_it_is_given(store, tmp_path):
         identify_points(store, points)
 
 
+@pytest.mark.slow
 def test_the_command_and_its_exit_status(cli, scratch_catalog, tmp_path):
     entry = scratch_catalog.get("ne", 16, 2)
     np.savetxt(path := tmp_path / "a.txt", 2 * disguised(entry.coordinates))

@@ -27,6 +27,7 @@ SIZES = st.sampled_from([2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 50])
 quick = settings(derandomize=True, deadline=None, max_examples=25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 @quick
 @given(n=SIZES, seed=SEEDS)
@@ -56,6 +57,7 @@ def test_the_hessian_is_the_second_difference_of_the_energy(name, n, seed):
     assert (low - 2 * middle + high) / 1e-8 == pytest.approx(values[0], abs=1e-4 * values[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", POTENTIALS)
 def test_the_smallest_eigenvalue_alone_equals_that_of_the_whole_spectrum(name):
     """N = 122 and 132 are icosahedral, so that their eigenvalues repeat."""
@@ -92,6 +94,7 @@ def test_products_of_distances_do_not_overflow_for_many_particles():
     assert relax.energy(ne, points) == pytest.approx(derivatives.energy(ne, points), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_path):
     root = Path(catalog.__file__).parent.parent
     for folder in ("catalog", "builders", "validators"):
@@ -121,6 +124,7 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
     assert not list(tmp_path.rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_a_second_process_compiles_nothing(small_catalog):
     script = (
         "from catalog.builders.search.jobs import warm_up; warm_up()\n"

@@ -20,6 +20,7 @@ def random_starts(count, n):
     return Starts(random_points(count * n, np.random.default_rng(n)).reshape(count, n, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", POTENTIALS)
 def test_recognition_never_takes_a_hidden_minimum_for_a_known_one(name):
     potential = POTENTIALS[name]

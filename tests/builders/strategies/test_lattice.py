@@ -56,6 +56,7 @@ def test_regular_nets_have_the_icosadeltahedral_sizes_and_no_strain():
     assert len(set(nets.shape_keys(drawn))) == 9
 
 
+@pytest.mark.slow
 def test_the_first_lattices_have_scars_and_come_near_the_published_energy_at_632():
     [published] = catalog.sql("SELECT energy FROM published WHERE N = 632").energy
     starts = STRATEGIES["lattice"].starts(Request(COULOMB, 632, 16, slice(None), None, (0,)))
@@ -64,12 +65,14 @@ def test_the_first_lattices_have_scars_and_come_near_the_published_energy_at_632
     assert coordination(ends.points[ends.energies.argmin()]).counts[7] >= 12
 
 
+@pytest.mark.slow
 def test_the_best_nets_without_symmetry_are_found_though_draws_miss_them():
     [published] = catalog.sql("SELECT energy FROM published WHERE N = 341").energy
     starts = STRATEGIES["lattice"].starts(Request(COULOMB, 341, 1200, slice(None), None, (0,)))
     assert relax.relax(COULOMB, starts, ceiling=published + 0.005).energies.min() < published + 1e-6
 
 
+@pytest.mark.slow
 def test_freezing_reaches_a_symmetry_that_no_net_has():
     def ends(name, count):
         starts = STRATEGIES[name].starts(Request(COULOMB, 436, count, slice(None), None, (0,)))
@@ -94,6 +97,7 @@ def test_moves_keep_the_symmetry_and_reach_the_size(n):
         assert len(moved[1].group) == order
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*POTENTIALS, "riesz:3.5"])
 @pytest.mark.parametrize("n", [12, 23, 60, 122, 187])
 def test_one_particle_of_each_orbit_gives_the_whole_gradient_and_energy(name, n):
@@ -110,6 +114,7 @@ def test_one_particle_of_each_orbit_gives_the_whole_gradient_and_energy(name, n)
     assert end.energies[0] == pytest.approx(derivatives.energy(potential, end.points[0]), rel=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["coulomb", "log", "riesz:3"])
 def test_heating_reaches_its_temperature_and_keeps_the_symmetry(name):
     """In a harmonic solid, each particle holds kT of potential energy. Long steps add some."""
@@ -127,6 +132,7 @@ def test_heating_reaches_its_temperature_and_keeps_the_symmetry(name):
     assert has_its_symmetry(pattern.at(ends[0]), 1e-6)
 
 
+@pytest.mark.slow
 def test_giving_up_keeps_most_winners_and_saves_most_evaluations():
     """The winners that it loses rest near a saddle on their way."""
     starts = STRATEGIES["lattice"].starts(Request(COULOMB, 300, 300, slice(None), None, (0,)))

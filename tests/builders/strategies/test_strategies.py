@@ -52,6 +52,7 @@ def test_the_parts_of_a_source_make_the_whole(name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["growth", "removal", "transfer"])
 def test_what_an_entry_says_of_its_shape_changes_no_start(name):
     strategy = STRATEGIES[name]
@@ -83,6 +84,7 @@ def test_symmetric_starts_have_their_group(label, monkeypatch):
         assert len(operations(start).matrices) % group_order(label) == 0
 
 
+@pytest.mark.slow
 def test_symmetric_starts_reach_the_rare_icosahedral_minimum(tmp_path):
     built = catalog.build(tmp_path / "x.duckdb", "ne", 42, strategy="symmetric", starts=1500)
     minima = built.minima()
