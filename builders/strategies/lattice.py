@@ -5,6 +5,7 @@ are tried in turn, in the order of a rough model of their energy.
 """
 
 import functools
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,8 +21,14 @@ from catalog.builders.strategies.uniform import random
 # Draws for each order of symmetry, from N = 300 on.
 _DRAWS = {1: 16_000, 2: 10_000, 3: 2000, 4: 3000, 5: 200, 6: 800, 10: 200, 12: 200, 60: 50}
 # Nets of little symmetry are too many for draws to find the best. So the surroundings of so many
-# of the best are searched, so many times over. More would find next to nothing.
+# of the best are searched, so many times over.
 _BEAMS, _GENERATIONS, _BEAMS_FROM = {1: 150, 2: 100}, 6, 200
+# That finds most of the best few hundred nets, and ever fewer of the rest, where the lowest minimum
+# can still lie. So past so many starts a search goes on in a ranking that takes four times as long
+# to make: its draws and its beams for those orders are so many times larger.
+_QUICK_STARTS, _MORE_DRAWS, _WIDER_BEAMS = 800, 4, 10
+# A ranking is cut off here. A search that gets to its end begins again.
+_LONGEST = 20_000
 # The sizes from which it pays to take a first, second, third and fourth point from each corner.
 # One makes a scar 5-7-5, and three make 5-7-5-7-5. Later ones are guessed to follow at even steps.
 _ONSETS, _LATER_ONSETS = (450, 950, 950, 1700), 300
@@ -49,7 +56,8 @@ class _Ranking:
 
 def lattice(request: Request) -> Starts:
     """The next nets of the ranking, with their surplus taken away or their lack made up."""
-    rng, ranking = request.generator(), _ranking(request.N)
+    rng = request.generator()
+    ranking = (_quick if request.starts.stop <= _QUICK_STARTS else _thorough)(request.N)
     if not len(ranking.orders):
         return random(request)
     places = np.array(request.starts) % len(ranking.orders)
@@ -70,8 +78,27 @@ def _fitted(pattern: Pattern, corners: Floats, size: int, rng: np.random.Generat
     return scarred or Defects(Pattern.of(pattern.points)).resized(size, rng)
 
 
+@functools.lru_cache(maxsize=64)
+def _quick(size: int) -> _Ranking:
+    return _ranking(size, _QUICK_STARTS, wide=False)
+
+
 @functools.lru_cache(maxsize=8)
-def _ranking(size: int) -> _Ranking:
+def _thorough(size: int) -> _Ranking:
+    """The quick ranking, and then what a wider one has besides."""
+    head, wide = _quick(size), _ranking(size, _LONGEST, wide=True)
+    tried, left = Counter(nets.shape_keys(head.nets).tolist()), []
+    for place, key in enumerate(nets.shape_keys(wide.nets).tolist()):
+        tried[key] -= 1
+        if tried[key] < 0:
+            left.append(place)
+    return _Ranking(
+        np.concatenate([head.nets, wide.nets[left]]),
+        np.concatenate([head.orders, wide.orders[left]]),
+    )
+
+
+def _ranking(size: int, length: int, wide: bool) -> _Ranking:
     """The same for every run, so that a later one goes on where the last one stopped."""
     rng = np.random.default_rng(size)
     surpluses, angles = np.mgrid[-6 : 12 * len(_scar_onsets(size)), 0 : np.pi / 6 : 31j].reshape(
@@ -82,10 +109,11 @@ def _ranking(size: int) -> _Ranking:
     found: list[tuple[nets.Complexes, Integers]] = []
     for order in sorted(nets.GROUP_ORDERS, reverse=True):
         count = round(_DRAWS[order] * min(max(size / 300, 0.2), 1) ** 2)
+        count *= _MORE_DRAWS if wide and order in _BEAMS else 1
         aims = rng.choice(len(likely), count, p=likely / likely.sum())
         drawn = nets.draw_nets(order, size + surpluses[aims], angles[aims], rng)
         if order in _BEAMS and size >= _BEAMS_FROM:
-            drawn = _with_nearby(order, drawn, size)
+            drawn = _with_nearby(order, drawn, size, _BEAMS[order] * (_WIDER_BEAMS if wide else 1))
         drawn = drawn[_can_lose(order, nets.point_counts(drawn) - size)]
         found.append((drawn, np.full(len(drawn), order)))
     drawn, orders = (np.concatenate(parts) for parts in zip(*found, strict=True))
@@ -98,21 +126,24 @@ def _ranking(size: int) -> _Ranking:
     tries = np.concatenate([np.arange(len(drawn)), np.tile(uneven, _TRIES - 1)])
     delays = np.repeat(_RETRY * np.arange(_TRIES), [len(drawn), *[len(uneven)] * (_TRIES - 1)])
     ranked = tries[np.argsort(scores[tries] + delays - rng.gumbel(0, _MODEL_NOISE, len(tries)))]
-    return _Ranking(drawn[ranked], orders[ranked])
+    return _Ranking(drawn[ranked[:length]], orders[ranked[:length]])
 
 
-def _with_nearby(order: int, drawn: nets.Complexes, size: int) -> nets.Complexes:
+def _with_nearby(order: int, drawn: nets.Complexes, size: int, beam: int) -> nets.Complexes:
     """The drawn nets, and those of low energy that short steps reach from the best of them."""
 
     def energies(some: nets.Complexes) -> Floats:
         return _model_energy(some, nets.point_counts(some) - size, size)
 
     keys, first = np.unique(nets.shape_keys(drawn), return_index=True)
-    found, waiting, beam = [drawn], drawn[first], _BEAMS[order]
+    found, waiting = [drawn], drawn[first]
     for _ in range(_GENERATIONS):
         waiting = waiting[np.argsort(energies(waiting))[: _GENERATIONS * beam]]
-        near = nets.nearby_nets(order, waiting[:beam])
-        near = near[np.argsort(energies(near))[: 10 * beam]]
+        # In parts, which keeps the arrays of the model small.
+        parts = np.array_split(waiting[:beam], beam // _BEAMS[order])
+        steps = [nets.nearby_nets(order, part) for part in parts]
+        lowest = np.argsort(np.concatenate([energies(step) for step in steps]))[: 10 * beam]
+        near = np.concatenate(steps)[lowest]
         new, first = np.unique(nets.shape_keys(near), return_index=True)
         found.append(near[first[~np.isin(new, keys)]])
         keys, waiting = np.union1d(keys, new), np.concatenate([waiting[beam:], found[-1]])
