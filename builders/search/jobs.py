@@ -21,8 +21,10 @@ from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogError
 from catalog.potentials import POTENTIALS, Potential
 
-# Transfers are few, and the lowest under one potential must not be lost to another by giving up.
-_TRANSFER_HOPE = 12.0
+# Where starts are given up later than usual. Transfers are few, and the lowest under one potential
+# must not be lost to another. A strained lattice often rests before its defects move, and folding
+# it costs more than the further steps do.
+_HOPES = {"transfer": 12.0, "lattice": 16.0}
 # In energy units: a symmetric end this near the lowest goes on without its symmetry.
 _RELEASE_DEPTH = 0.005
 
@@ -80,7 +82,7 @@ def examine(context: Context, points: Floats) -> tuple[Entry | None, Relaxed | N
 def race(context: RaceContext, strategy: str, request: Request) -> list[Finish]:
     """Make a batch of starts, and relax each for as long as it may get into the pool."""
     starts, pool = STRATEGIES[strategy].starts(request), context.pool.copy()
-    hope = _TRANSFER_HOPE if STRATEGIES[strategy].other_potentials else HOPE
+    hope = _HOPES.get(strategy, HOPE)
     finishes = []
     for k, points in enumerate(starts.points):
         start = Starts(points[None], starts.orbits[k : k + 1], stride=starts.stride)

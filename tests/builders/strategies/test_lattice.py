@@ -6,7 +6,7 @@ import pytest
 import catalog
 from catalog.builders.relaxation import relax
 from catalog.builders.relaxation.refine import polish
-from catalog.builders.strategies import STRATEGIES, nets
+from catalog.builders.strategies import STRATEGIES, lattice, nets
 from catalog.builders.strategies.defects import Defects
 from catalog.builders.strategies.pattern import Pattern, draw_subgroup, group_of
 from catalog.builders.strategies.request import Request
@@ -68,8 +68,20 @@ def test_the_first_lattices_have_scars_and_come_near_the_published_energy_at_632
 @pytest.mark.slow
 def test_the_best_nets_without_symmetry_are_found_though_draws_miss_them():
     [published] = catalog.sql("SELECT energy FROM published WHERE N = 341").energy
-    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 341, 1200, slice(None), None, (0,)))
+    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 341, 1000, slice(None), None, (0,)))
     assert relax.relax(COULOMB, starts, ceiling=published + 0.005).energies.min() < published + 1e-6
+
+
+@pytest.mark.slow
+def test_a_long_search_goes_on_to_the_nets_that_a_narrow_ranking_lacks():
+    """Independent draws stand for the perfect nets of low strain."""
+    drawn = draw(1, 260, 264, 200_000)
+    drawn = drawn[nets.point_counts(drawn) == 262]
+    wanted = nets.shape_keys(drawn[lattice._model_energy(drawn, np.zeros(len(drawn)), 262) < 0.48])
+    narrow, ranked = lattice._ranking(262, 20_000, wide=False), lattice._thorough(262)
+    assert np.isin(np.unique(wanted), nets.shape_keys(narrow.nets)).mean() < 0.9
+    assert np.isin(np.unique(wanted), nets.shape_keys(ranked.nets)).mean() > 0.99
+    assert np.array_equal(ranked.nets[:800], lattice._quick(262).nets)
 
 
 @pytest.mark.slow
