@@ -42,8 +42,6 @@ _GRADIENT_SHARE = 0.25
 _FEWEST_BITS, _MOST_BITS = 40, 53
 # Small entries take next to no room, and the proofs of soft ones need every digit.
 _EXACT_UP_TO, _SOFT = 80, 0.01
-# A lookup decodes a whole file of coordinates, so each holds one potential and so many sizes.
-_SIZES_IN_FILE = 100
 
 Rounded = tuple[Entry, int, Integers]
 
@@ -139,8 +137,7 @@ def _fetch(store: Store, wanted: list[tuple[str, str, int, str]]) -> Iterator[En
 
 
 def _file_name(entry: Entry) -> str:
-    first = (entry.N - 1) // _SIZES_IN_FILE * _SIZES_IN_FILE + 1
-    return f"{table_of(entry)}-{entry.potential}-{first:04}"
+    return shipped.file_stem(table_of(entry), entry.potential, entry.N)
 
 
 def _add(connection: Connection, rounded: list[Rounded], folder: Path, name: str) -> None:

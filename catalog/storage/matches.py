@@ -14,16 +14,22 @@ from catalog.storage.schema import ALL_MINIMA, ENTRY_TABLES
 
 # Sizes that a message names as the other places of a point group: the nearest ones.
 _SIZES_NAMED = 8
-_PLACES = " UNION ALL ".join(
-    f"SELECT id, '{table}', potential, N, rank FROM {table} WHERE {{0}}" for table in ENTRY_TABLES
-)
 
 
-def locate(connection: Connection, name: str, ids: Sequence[str]) -> dict[str, Place]:
-    """Each id as the catalog `name` spells it, and its entry's place. Letter case is ignored."""
+def locate(
+    connection: Connection, name: str, ids: Sequence[str], sources: Sequence[str] = ENTRY_TABLES
+) -> dict[str, Place]:
+    """Each id as the catalog `name` spells it, and its entry's place. Letter case is ignored.
+
+    `sources` are what to read in the place of `minima` and `saddles`.
+    """
+    every = " UNION ALL ".join(
+        f"SELECT id, '{table}', potential, N, rank FROM {source}"
+        for table, source in zip(ENTRY_TABLES, sources, strict=True)
+    )
     keys = [id.strip().lower() for id in ids]
     rows = connection.execute(
-        _PLACES.format("lower(id) IN (SELECT unnest($keys)) OR id IN (SELECT unnest($ids))"),
+        f"FROM ({every}) WHERE lower(id) IN (SELECT unnest($keys)) OR id IN (SELECT unnest($ids))",
         {"keys": keys, "ids": list(ids)},
     ).fetchall()
     places = {id: Place(*place) for id, *place in reversed(rows)}
@@ -34,15 +40,15 @@ def locate(connection: Connection, name: str, ids: Sequence[str]) -> dict[str, P
     for id, key in zip(ids, keys, strict=True):
         matches = [id] if id in places else spellings[key]
         if len(matches) != 1:
-            hint = f"it has {' and '.join(matches)}" if matches else _like(connection, key)
+            hint = f"it has {' and '.join(matches)}" if matches else _like(connection, every, key)
             raise NotFoundError(f"{name} has no minimum with the id {id!r}, and no saddle: {hint}")
         found[matches[0]] = places[matches[0]]
     return found
 
 
-def _like(connection: Connection, key: str) -> str:
+def _like(connection: Connection, every: str, key: str) -> str:
     nearest = connection.execute(
-        f"SELECT id FROM ({_PLACES.format('id IS NOT NULL')}) "
+        f"SELECT id FROM ({every}) WHERE id IS NOT NULL "
         "ORDER BY levenshtein(lower(id), ?), rank, id LIMIT 1",
         [key[:200]],
     ).fetchall()

@@ -1,5 +1,6 @@
 """Writing the Parquet files of a packed catalog, which `shipped` reads."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,15 @@ from catalog.version import __version__
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 19"
 # The tables that record the search of each potential and size.
 _RECORDS = ("searches", "searches_cut_short", "strategy_hits", "expansions")
+# Two searches may have folded the same lattice, which would not reach a minimum independently.
+_ONE_ROW_OF_HITS = """
+CREATE OR REPLACE TABLE strategy_hits AS SELECT id, potential, N, strategy,
+    if(strategy = 'lattice', max(hits), sum(hits))::BIGINT AS hits,
+    if(strategy = 'lattice', max(sightings), sum(sightings))::BIGINT AS sightings
+FROM strategy_hits GROUP BY id, potential, N, strategy
+"""
+
+Level = tuple[str, int]
 
 
 class PackedTables:
@@ -36,35 +46,29 @@ class PackedTables:
         return {key for table in ENTRY_TABLES for (key,) in self._rows(f"SELECT id FROM {table}")}
 
     def take_records(self, store: Store) -> None:
-        """Let a catalog's record of each size that it has searched replace the folder's."""
+        """Take over a catalog's record of each size that it has searched.
+
+        It replaces the folder's if it holds all of that, as one that was built on an export does.
+        A search for the lowest that was made apart from the folder's is added to it.
+        """
         numbers = self._take_runs(store)
         records = {name: _named_rows(store, name) for name in _RECORDS}
         for row in [*records["searches"], *records["searches_cut_short"]]:
             row["run"] = numbers[row["run"]]
-        searched = {(row["potential"], row["N"], row["run"]) for row in records["searches"]}
-        levels = {place[:2] for place in searched}
-        for place in self._rows("SELECT DISTINCT potential, N, run FROM searches"):
-            if place[:2] in levels and place not in searched:
-                raise CatalogError(
-                    f"{store} lacks run {place[2]} for {place[0]} at N = {place[1]}, which "
-                    f"{self._folder} has: build on an export of that catalog"
-                )
-        # A later search for the lowest starts from another pool, so needs no list of its sources.
+        levels = {(row["potential"], row["N"]) for row in records["searches"]}
         query = "SELECT potential, N FROM coverage WHERE status = ?"
-        for_all = levels - set(store.rows(query, [LOWEST_ONLY]))
+        for_lowest = set(store.rows(query, [LOWEST_ONLY]))
+        apart = self._searched_apart(store, records["searches"], for_lowest)
         for name, rows in records.items():
-            with incoming(self._connection, [{"potential": p, "N": n} for p, n in levels]):
-                self._connection.execute(
-                    f"DELETE FROM {name} AS old USING incoming "
-                    "WHERE (old.potential, old.N) = (incoming.potential, incoming.N)"
-                )
-            kept = for_all if name == "expansions" else levels
+            self._drop_records(name, levels - apart)
+            # A later search for the lowest has another pool, so needs no list of its sources.
+            kept = levels - for_lowest if name == "expansions" else levels
             insert_rows(
                 self._connection, name, [r for r in rows if (r["potential"], r["N"]) in kept]
             )
+        self._connection.execute(_ONE_ROW_OF_HITS)
         for table in ENTRY_TABLES:
-            counts = _named_rows(store, table, ["id", "hits", "mean_iterations"])
-            update_entries(self._connection, table, counts)
+            self._take_hits(store, table, apart)
 
     def write(self) -> None:
         """Replace the folder's tables."""
@@ -80,6 +84,46 @@ class PackedTables:
             file = utf8_literal(self._folder / f"{name}.parquet")
             connection.execute(f"COPY ({query}) TO {file} ({_PARQUET})")
         forget()
+
+    def _searched_apart(
+        self, store: Store, searches: list[dict[str, Any]], for_lowest: set[Level]
+    ) -> set[Level]:
+        """The levels whose records have no run in common. Raises for any that cannot be joined."""
+        runs: defaultdict[Level, set[int]] = defaultdict(set)
+        for row in searches:
+            runs[row["potential"], row["N"]].add(row["run"])
+        apart = set()
+        query = "SELECT potential, N, list(run), bool_and(lowest_only) FROM searches GROUP BY ALL"
+        for potential, size, held, lowest_only in self._rows(query):
+            if (own := runs.get((potential, size))) and (lacking := set(held) - own):
+                if not (own.isdisjoint(held) and lowest_only and (potential, size) in for_lowest):
+                    raise CatalogError(
+                        f"{store} lacks run {min(lacking)} for {potential} at N = {size}, which "
+                        f"{self._folder} has: build on an export of that catalog"
+                    )
+                apart.add((potential, size))
+        return apart
+
+    def _drop_records(self, table: str, levels: set[Level]) -> None:
+        if levels:
+            with incoming(self._connection, [{"potential": p, "N": n} for p, n in levels]):
+                self._connection.execute(
+                    f"DELETE FROM {table} AS old USING incoming "
+                    "WHERE (old.potential, old.N) = (incoming.potential, incoming.N)"
+                )
+
+    def _take_hits(self, store: Store, table: str, apart: set[Level]) -> None:
+        """Bring the entries' own counts into line with the records."""
+        totals = dict(self._rows("SELECT id, sum(hits) FROM strategy_hits GROUP BY id"))
+        query = f"SELECT id, potential, N, hits, mean_iterations FROM {table}"
+        held, counts = {row[0]: row[3:] for row in self._rows(query)}, []
+        for key, potential, size, hits, mean in store.rows(query):
+            if (potential, size) in apart and key in held and held[key][0]:
+                earlier, earlier_mean = held[key]
+                mean = (earlier * earlier_mean + hits * (mean or 0)) / (earlier + hits)
+                hits = totals[key]
+            counts.append({"id": key, "hits": hits, "mean_iterations": mean})
+        update_entries(self._connection, table, counts)
 
     def _take_runs(self, store: Store) -> dict[int, int]:
         """Add the runs that are new. Returns each run's number in the folder."""

@@ -22,6 +22,7 @@ from catalog.storage.matches import explain_no_match, locate
 from catalog.storage.queries import Parameters, run_query
 from catalog.storage.recent import Place, Recent, own_copy, recent_entries
 from catalog.storage.rows import from_row
+from catalog.storage.schema import ENTRY_TABLES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,10 +70,10 @@ class Store:
         return "the shipped catalog" if self.path is None else str(self.path)
 
     @contextmanager
-    def connect(self) -> Iterator[Connection]:
-        """A connection for a few queries."""
+    def connect(self, *, views: bool = True) -> Iterator[Connection]:
+        """A connection for a few queries. Without `views`, a packed catalog shows no tables."""
         try:
-            opened = shipped.connect(self.folder) if self.path is None else reading(self.path)
+            opened = reading(self.path) if self.path else shipped.connect(self.folder, views=views)
             with interruptible(), opened as connection:
                 yield connection
         except duckdb.Error as error:
@@ -240,8 +241,8 @@ class Store:
         place, recent = Place("minima", name, size, wanted or 1), self._recent()
         if found := recent.copy_of(place):
             return found
-        with self.connect() as connection:
-            for found in _fetch_near(connection, recent, place, "rank", place.rank):
+        with self.connect(views=False) as connection:
+            for found in self._fetch_near(connection, recent, place, "rank", place.rank):
                 return found
         raise self.no_match(filters)
 
@@ -250,12 +251,38 @@ class Store:
         id, recent = id_of(id), self._recent()
         if found := recent.copy_of(id):
             return found
-        with self.connect() as connection:
+        sources = [
+            table if self.path else shipped.facts(self.folder, table) for table in ENTRY_TABLES
+        ]
+        with self.connect(views=False) as connection:
             # With its potential and size, only one part of the coordinates need be read.
-            [(stored, place)] = locate(connection, str(self), [id]).items()
-            for found in _fetch_near(connection, recent, place, "id", stored):
+            [(stored, place)] = locate(connection, str(self), [id], sources).items()
+            for found in self._fetch_near(connection, recent, place, "id", stored):
                 return found
         raise StorageError(f"the entry {id!r} of {self} is broken: see sphere-minima validate")
+
+    def _fetch_near(
+        self, connection: Connection, recent: Recent, place: Place, column: str, value: object
+    ) -> list[Entry]:
+        """The entries of a size with this value in a column.
+
+        A query costs as much as a hundred more rows do. So a caller who returns to a size is taken
+        to be in a loop, and the ranks around are read too, and remembered for the calls to come.
+        """
+        table = source = place.table
+        if self.path is None:
+            source = f"({shipped.level_query(self.folder, table, place.potential, place.N)})"
+        level, names = "potential = ? AND N = ?", [place.potential, place.N]
+        if recent.revisits(place) and place.rank:
+            count = max(1, _CHUNK_POINTS // place.N)
+            first = place.rank - (place.rank - 1) % count
+            ranks = f"{level} AND rank >= ? AND rank - ? < ?"
+            entries = _fetch(connection, table, ranks, [*names, first, first, count], source)
+        else:
+            one = f"{level} AND {column} = ?"
+            entries = _fetch(connection, table, one, [*names, value], source, many=False)
+        recent.add(entries)
+        return [own_copy(entry) for entry in entries if getattr(entry, column) == value]
 
     def _recent(self) -> Recent:
         return recent_entries(self.path or self.folder / "minima.parquet")
@@ -265,37 +292,17 @@ def _table(saddles: bool) -> str:
     return "saddles" if saddles else "minima"
 
 
-def _fetch_near(
-    connection: Connection, recent: Recent, place: Place, column: str, value: object
-) -> list[Entry]:
-    """The entries of a size with this value in a column.
-
-    A query costs as much as a hundred more rows do. So a caller who returns to a size is taken to
-    be in a loop, and the ranks around are read too, and remembered for the calls to come.
-    """
-    level, names = "potential = ? AND N = ?", [place.potential, place.N]
-    if recent.revisits(place) and place.rank:
-        count = max(1, _CHUNK_POINTS // place.N)
-        first = place.rank - (place.rank - 1) % count
-        ranks = f"{level} AND rank >= ? AND rank - ? < ?"
-        entries = _fetch(connection, place.table, ranks, [*names, first, first, count])
-    else:
-        one = f"{level} AND {column} = ?"
-        entries = _fetch(connection, place.table, one, [*names, value], many=False)
-    recent.add(entries)
-    return [own_copy(entry) for entry in entries if getattr(entry, column) == value]
-
-
 def _fetch(
     connection: Connection,
     table: str,
     condition: str,
     parameters: Sequence[Any],
+    source: str | None = None,
     *,
     many: bool = True,
 ) -> list[Entry]:
     result = connection.execute(
-        f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {table} "
+        f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {source or table} "
         f"WHERE {condition} ORDER BY potential, N, rank",
         parameters,
     )

@@ -19,7 +19,9 @@ from catalog.storage.store import Store
 def connections(monkeypatch):
     """A list that grows with each connection."""
     opened, connect = [], Store.connect
-    monkeypatch.setattr(Store, "connect", lambda store: opened.append(store) or connect(store))
+    monkeypatch.setattr(
+        Store, "connect", lambda store, **how: opened.append(store) or connect(store, **how)
+    )
     recent.forget()
     return opened
 

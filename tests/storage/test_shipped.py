@@ -1,5 +1,7 @@
 """The shipped catalog."""
 
+import os
+import shutil
 import subprocess
 import sys
 
@@ -134,7 +136,7 @@ def test_packing_again_adds_files_and_keeps_a_beaten_lowest(tmp_path):
     beaten = Store(folder=folder).get("ne", 180)
     files = {each: each.read_bytes() for each in folder.glob("points/*")}
 
-    stranger = catalog.build(tmp_path / "y.duckdb", "ne", 180, strategy="lattice", starts=1, seed=9)
+    stranger = catalog.build(tmp_path / "y.duckdb", "ne", 180, strategy="random", starts=1, seed=9)
     with pytest.raises(catalog.CatalogError, match="build on an export"):
         pack(stranger._store, folder, workers=1)
 
@@ -149,3 +151,37 @@ def test_packing_again_adds_files_and_keeps_a_beaten_lowest(tmp_path):
     query = "SELECT relaxations, status FROM coverage"
     assert packed.rows(query) == later._store.rows(query)
     assert validate_store(packed, require_proof=True, workers=1).ok
+
+
+def test_a_search_for_the_lowest_that_was_made_apart_is_added_to_the_records(tmp_path):
+    """Both fold the same lattices, so those hits count once."""
+    folder, hits = tmp_path / "packed", "SELECT strategy, hits FROM strategy_hits"
+    options = {"strategy": ["lattice", "random"], "starts": 6, "lowest_above": 2, "workers": 1}
+    built = [catalog.build(tmp_path / f"{k}.duckdb", "ne", 12, seed=k, **options) for k in (1, 2)]
+    for each in built:
+        pack(each._store, folder, workers=1)
+    packed = Store(folder=folder)
+    first, second = (dict(each._store.rows(hits)) for each in built)
+    expected = {
+        "lattice": max(first["lattice"], second["lattice"]),
+        "random": first["random"] + second["random"],
+    }
+    assert dict(packed.rows(hits)) == expected
+    assert packed.get("ne", 12).hits == sum(expected.values())
+    assert packed.rows("SELECT relaxations FROM coverage") == [(24,)]
+    with pytest.raises(catalog.CatalogError, match="lacks run 1"):
+        pack(built[1]._store, folder, workers=1)
+
+
+def test_a_lookup_opens_only_the_files_of_its_potential_and_sizes(tmp_path):
+    shutil.copytree(SHIPPED, tmp_path / "copy", copy_function=os.symlink)
+    for file in tmp_path.glob("copy/points/*"):
+        if not file.name.startswith(("minima-nc.", "minima-nc-0901-")):
+            file.unlink()
+            file.write_text("broken")
+    for size in (72, 1000):
+        expected = catalog.get("nc", size)
+        assert Store(folder=tmp_path / "copy").by_id(expected.id) == expected
+        assert Store(folder=tmp_path / "copy").get("nc", size) == expected
+    with pytest.raises(catalog.CatalogError, match="cannot read"):
+        Store(folder=tmp_path / "copy").get("nc", 900)
