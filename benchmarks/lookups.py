@@ -1,6 +1,8 @@
 """What looking up every minimum of three sizes costs, beside one SQL query for the same rows."""
 
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sized
@@ -43,8 +45,25 @@ def compare(name: str, source: catalog.Catalog) -> list[dict[str, object]]:
     ]
 
 
+def first_lookups() -> list[dict[str, object]]:
+    """What a new process takes, beside one that only imports the package."""
+    calls = ["", 'catalog.get("nc", 72)', 'catalog.get("nc", 1000)']
+
+    def seconds_of(call: str) -> float:
+        script = f"import time, catalog\n{call}\nprint(time.process_time())"
+        return float(subprocess.check_output([sys.executable, "-c", script]))
+
+    rounds = [[seconds_of(call) for call in calls] for _ in range(ROUNDS)]
+    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    return [
+        {"after import catalog": call or "nothing", "ms": 1e3 * t, "ratio": t / medians[0]}
+        for call, t in zip(calls, medians, strict=True)
+    ]
+
+
 def main() -> None:
     """Measure the shipped catalog, and a file of these sizes."""
+    show("The first lookup of a process", first_lookups())
     with tempfile.TemporaryDirectory() as folder:
         file = catalog.export(Path(folder, "copy.duckdb"), POTENTIAL, SIZES)
         rows = compare("shipped", catalog.Catalog()) + compare("file", catalog.open(file))

@@ -82,8 +82,7 @@ def examine(context: Context, points: Floats) -> tuple[Entry | None, Relaxed | N
 def race(context: RaceContext, strategy: str, request: Request) -> list[Finish]:
     """Make a batch of starts, and relax each for as long as it may get into the pool."""
     starts, pool = STRATEGIES[strategy].starts(request), context.pool.copy()
-    hope = _HOPES.get(strategy, HOPE)
-    finishes = []
+    hope, finishes = hope_of(strategy), []
     for k, points in enumerate(starts.points):
         start = Starts(points[None], starts.orbits[k : k + 1], stride=starts.stride)
         finish = _finish(context, start, pool, hope)
@@ -91,6 +90,11 @@ def race(context: RaceContext, strategy: str, request: Request) -> list[Finish]:
             pool.add(finish.energy, finish.fingerprint)
         finishes.append(finish)
     return [each if each.energy <= pool.ceiling else _given_up(each) for each in finishes]
+
+
+def hope_of(strategy: str) -> float:
+    """How many times its latest fall a start of a race is still expected to fall."""
+    return _HOPES.get(strategy, HOPE)
 
 
 def verify(context: RaceContext, points: Floats) -> Minimum | None:
