@@ -109,6 +109,7 @@ $(VENV)/installed-bench: $(VENV)/installed
 	-$(BIN)/pip install --quiet pele
 	touch $@
 
+# One extra of the package, or several with commas between.
 $(VENV)/installed-%: $(VENV)/installed
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@
