@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 RUN := $(BIN)/sphere-minima
 BUILD := $(RUN) build --db $(OUT)/census.duckdb
 COULOMB := $(BUILD) --potential coulomb
+IMPROVE := $(COULOMB) --strategy transfer,neighbours,defects,anneal
 CENSUS := $(BUILD) --potential ne,nc,coulomb,log,inverse_square
 TRANSFER := $(CENSUS) --strategy transfer --lowest-above 120
 # Prints the sizes whose lowest was reached at most twice.
@@ -91,6 +92,14 @@ census: $(VENV)/installed | $(OUT)
 	$(BUILD) --potential ne,nc,log,inverse_square --n 121-200 --effort 0.25 --seed 33
 	$(COULOMB) --n 901-1000 --strategy neighbours,defects,anneal --effort 0.15 --seed 34
 	$(TRANSFER) --n 901-1000 --keep 2 --seed 35
+	$(COULOMB) --n 551-750 --effort 0.25 --seed 36
+	$(COULOMB) --n 201-405 --strategy lattice --starts 3000 --seed 37
+	$(IMPROVE) --n 201-405 --effort 0.6 --seed 38
+	$(TRANSFER) --n 201-405 --keep 8 --seed 39
+	$(TRANSFER) --n 551-750 --keep 2 --seed 40
+	$(COULOMB) --n 346-405 --effort 2.5 --seed 41
+	$(IMPROVE) --n 346-405 --effort 0.5 --seed 42
+	$(TRANSFER) --n 346-405 --keep 2 --seed 43
 	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
 
 clean:

@@ -76,7 +76,7 @@ def test_every_minimum_carries_a_proof():
 def test_every_published_row_above_200_is_shown_with_a_small_gap(report):
     rows = report.published[report.published.N > 200]
     assert len(rows) == 17 + 142
-    assert rows.gap.max() < 0.04 and set(rows[rows.status == "missed"].N) <= {262, 932}
+    assert rows.gap.max() < 0.04 and set(rows[rows.status == "missed"].N) <= {932}
 
 
 @pytest.mark.parametrize("n", [263, 455, 810])
