@@ -83,7 +83,7 @@ class Report:
     comparisons: list[Comparison]
     minima_checked: int
     saddles_checked: int
-    entries_selected: int  # more than were checked, if they were sampled
+    entries_selected: int  # more than were checked, with a sample, a rank or a point group
     proved: int | None = None
     unproved: list[Unproved] = field(default_factory=list)
 

@@ -7,10 +7,11 @@ from itertools import chain, groupby, tee
 
 import numpy as np
 
-from catalog.arguments import Sizes, parse_integer, parse_sizes
+from catalog.arguments import Ranks, Sizes, parse_integer
 from catalog.entry import Entry, Minimum
-from catalog.potentials import PotentialNames, parse_potentials
+from catalog.potentials import PotentialNames
 from catalog.progress import Progress, silent
+from catalog.storage.filters import Filters, PointGroups, parse_filters
 from catalog.storage.store import Store, where_clause
 from catalog.validators import claims
 from catalog.validators.checks import check_entry
@@ -34,6 +35,8 @@ def validate_store(
     store: Store,
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
+    rank: Ranks | None = None,
+    point_group: PointGroups | None = None,
     *,
     prove: bool = False,
     require_proof: bool = False,
@@ -44,20 +47,19 @@ def validate_store(
 ) -> Report:
     """Check the selected minima and saddles, and compare them with the published rows.
 
-    With `sample`, that many entries, drawn with `seed`, are recomputed and proved. The checks
-    among entries and against the published rows still cover the whole selection.
+    `rank`, `point_group` and `sample`, which is drawn with `seed`, narrow down the entries that are
+    recomputed and proved. The checks among entries and against the published rows still cover
+    the whole of each selected potential and size.
     """
     prove, workers = prove or require_proof, worker_count(workers)
     sample = None if sample is None else parse_integer(sample, "the sample size")
     seed = parse_integer(seed, "the seed", least=0)
-    # Either filter may be an iterator, which can be read once only.
-    potential = None if potential is None else [each.name for each in parse_potentials(potential)]
-    N = None if N is None else parse_sizes(N)
-    condition, parameters = where_clause(potential, N)
+    filters = parse_filters(potential, N, rank, point_group)
+    condition, parameters = where_clause(filters.potentials, filters.sizes)
 
     listing = list_entries(store, condition, parameters)
     selected = [row for row in listing if row.selected]
-    chosen = _draw([row for row in selected if row.is_named], sample, seed)
+    chosen = _draw(_matching(store, filters, selected), sample, seed)
     shared_ids = {key for key, uses in Counter(row.id for row in listing).items() if uses > 1}
 
     failures: list[Failure] = []
@@ -80,7 +82,7 @@ def validate_store(
     )
     missed = [_missed(row) for row in comparisons if row.fails]
     if parameters and not selected and not missed:
-        raise store.not_searched(potential, N)
+        raise store.not_searched(filters.potentials, filters.sizes)
     failures += proof_claims.failures
     failures += check_listing(listing)
     failures += check_duplicates(load(store, duplicate_candidates(selected)))
@@ -136,6 +138,15 @@ def _jobs(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
 def _work(size: int) -> float:
     """A fixed cost, and one that grows with the Hessian."""
     return 0.25 + 0.75 * (size / _TYPICAL_SIZE) ** 2
+
+
+def _matching(store: Store, filters: Filters, rows: Sequence[EntrySummary]) -> list[EntrySummary]:
+    """The rows that can be fetched, and have any ranks and point groups asked for."""
+    if not filters.whole_levels:
+        rows = [row for row in list_entries(store, *filters.condition()) if row.selected]
+        if not rows:
+            raise store.no_match(filters)
+    return [row for row in rows if row.is_named]
 
 
 def _draw(rows: list[EntrySummary], sample: int | None, seed: int) -> list[EntrySummary]:

@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 from catalog.api.base import Doors
-from catalog.arguments import Sizes
+from catalog.arguments import Ranks, Sizes
 from catalog.potentials import PotentialNames
 from catalog.progress import progress_bar
+from catalog.storage.filters import PointGroups
 
 if TYPE_CHECKING:
     from catalog.validators.report import Report
@@ -18,6 +19,8 @@ class Checks(Doors):
         self,
         potential: PotentialNames | None = None,
         N: Sizes | None = None,
+        rank: Ranks | None = None,
+        point_group: PointGroups | None = None,
         *,
         prove: bool = False,
         require_proof: bool = False,
@@ -32,6 +35,10 @@ class Checks(Doors):
             Potentials, such as "ne" or ["ne", "nc"]. All by default.
         N : int, str or iterable, optional
             Sizes, such as 72, "4-65,72" or range(4, 66). All by default.
+        rank : int, str or iterable, optional
+            Places by energy among all the minima of a size, such as 1 or "1-3". All by default.
+        point_group : str or iterable of str, optional
+            Schoenflies labels, such as "Ih" or ["I", "Ih"]. All by default.
         prove : bool, default False
             Also prove each minimum, and save new proofs in a catalog file.
         require_proof : bool, default False
@@ -58,6 +65,8 @@ class Checks(Doors):
                 self._store,
                 potential,
                 N,
+                rank,
+                point_group,
                 prove=prove,
                 require_proof=require_proof,
                 sample=sample,

@@ -75,7 +75,12 @@ class Exports(Doors):
         )
 
     def atlas(
-        self, folder: FilePath, potential: PotentialNames | None = None, N: Sizes | None = None
+        self,
+        folder: FilePath,
+        potential: PotentialNames | None = None,
+        N: Sizes | None = None,
+        rank: Ranks | None = None,
+        point_group: PointGroups | None = None,
     ) -> Path:
         """Write a static site for browsing the minima in 3D, which works from disk.
 
@@ -87,6 +92,10 @@ class Exports(Doors):
             Potentials, such as "ne" or ["ne", "nc"]. All by default.
         N : int, str or iterable, optional
             Sizes, such as 72, "4-65,72" or range(4, 66). All by default.
+        rank : int, str or iterable, optional
+            Places by energy among all the minima of a size, such as 1 or "1-3". All by default.
+        point_group : str or iterable of str, optional
+            Schoenflies labels, such as "Ih" or ["I", "Ih"]. All by default.
 
         Returns
         -------
@@ -101,4 +110,6 @@ class Exports(Doors):
         from catalog.website import write_atlas
 
         with progress_bar() as progress:
-            return write_atlas(self._store, folder, potential, N, progress)
+            return write_atlas(
+                self._store, folder, potential, N, progress, rank=rank, point_group=point_group
+            )

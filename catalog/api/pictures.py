@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from catalog.api.base import Doors
 from catalog.arguments import Ranks, Sizes
 from catalog.potentials import PotentialNames
+from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Pictures(Doors):
         potential: PotentialNames | None = None,
         N: Sizes | None = None,
         rank: Ranks | None = None,
+        point_group: PointGroups | None = None,
         id: str | Iterable[str] | None = None,
         energy: float | Iterable[float] | None = None,
         points: "Source | None" = None,
@@ -60,6 +62,8 @@ class Pictures(Doors):
             The potentials and sizes to show.
         rank, id, energy : optional
             For "scars": one or more minima, by place, by id or nearest to an energy.
+        point_group : str or iterable of str, optional
+            For "scars": the minima of these groups, or those among `rank`.
         points : path, array of shape (N, 3) or Minimum, optional
             For "scars": your own points.
         max_gap : float, optional
@@ -95,6 +99,7 @@ class Pictures(Doors):
             potential=potential,
             N=N,
             rank=rank,
+            point_group=point_group,
             id=id,
             energy=energy,
             points=points,

@@ -22,6 +22,10 @@ def plot(
         list[str] | None,
         typer.Option(metavar="RANKS", help="scars: places by energy, such as 1-3. Repeatable."),
     ] = None,
+    point_group: Annotated[
+        list[str] | None,
+        typer.Option(metavar="GROUP", help="scars: the minima of this group. Repeatable."),
+    ] = None,
     id: Annotated[
         list[str] | None,
         typer.Option("--id", metavar="ID", help="scars: the id of an entry. Repeatable."),
@@ -71,6 +75,7 @@ def plot(
         potential=potential,
         N=n,
         rank=rank,
+        point_group=point_group,
         id=id,
         energy=energy,
         points=points,

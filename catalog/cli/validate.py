@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 def validate(
     potential: common.Potentials = None,
     n: common.SizeRange = None,
+    rank: common.Ranks = None,
+    point_group: common.PointGroups = None,
     prove: Annotated[
         bool,
         typer.Option("--prove", help="Prove each minimum, and save new proofs in the --db file."),
@@ -35,7 +37,14 @@ def validate(
     JSON holds the whole report, and CSV the failures. The exit status is 1 if a check fails.
     """
     report = catalog.Catalog(db).validate(
-        potential, n, prove=prove, require_proof=require_proof, sample=sample, workers=workers
+        potential,
+        n,
+        rank,
+        point_group,
+        prove=prove,
+        require_proof=require_proof,
+        sample=sample,
+        workers=workers,
     )
     if form is Format.json:
         print_record(_record(report), form)

@@ -19,6 +19,7 @@ from catalog.plots.cells import Cell, hemispheres
 from catalog.plots.colours import EDGE_COLOUR, coordination_colour
 from catalog.plots.style import as_text, in_words, point_group_symbol
 from catalog.potentials import PotentialNames, parse_potentials
+from catalog.storage.filters import PointGroups
 from catalog.storage.store import Store
 from catalog.tolerances import NEAR_ENERGY
 
@@ -41,15 +42,22 @@ def draw_scars(
     points: Source | None = None,
     reading: Mapping[str, Any] | None = None,
     room: tuple[float, float] | None = None,
+    point_group: PointGroups | None = None,
 ) -> tuple[float, float]:
     """Voronoi cells of a user's points and of entries, from the front and the back.
 
     The text fits into `room`, in inches. Returns the width and height that suit the picture.
     """
     panels = [] if points is None else [_own_panel(points, potential, reading or {})]
-    if points is None or any(choice is not None for choice in (N, rank, id, energy)):
+    entries: Sequence[Entry] = []
+    if point_group is not None:
+        if id is not None or energy is not None:
+            raise InputError("a point group goes with a potential, N and rank, not an id or energy")
+        ids = store.frame(potential, N, rank, point_group)["id"]
+        entries = _choose(store, None, None, None, list(ids), None)
+    elif points is None or any(choice is not None for choice in (N, rank, id, energy)):
         entries = _choose(store, None if panels and id else potential, N, rank, id, energy)
-        panels += [(entry.coordinates, _caption(entry)) for entry in entries]
+    panels += [(entry.coordinates, _caption(entry)) for entry in entries]
     _check_count(len(panels))
     alone = len(panels) == 1
     right, bottom = (_PITCH, -0.15) if alone else ((len(panels) - 1) * _PITCH, -_PITCH)

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from catalog.arguments import Sizes
+from catalog.arguments import Ranks, Sizes
 from catalog.formats.writers.selection import parse_selection
 from catalog.potentials import PotentialNames
 from catalog.progress import Progress, silent
+from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath, Store, file_path
 from catalog.website.folder import PAGE, publish
 from catalog.website.scripts import data_scripts
@@ -17,8 +18,11 @@ def write_atlas(
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
     progress: Progress = silent,
+    *,
+    rank: Ranks | None = None,
+    point_group: PointGroups | None = None,
 ) -> Path:
     """Write or refresh the atlas of the selected minima in a folder, and return its index.html."""
     root = file_path(folder)
-    publish(root, data_scripts(parse_selection(store, potential, N), progress))
+    publish(root, data_scripts(parse_selection(store, potential, N, rank, point_group), progress))
     return root / PAGE

@@ -23,6 +23,7 @@ from catalog.geometry.hull import coordination, triangles
 from catalog.plots.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
 from catalog.potentials import TITLES, parse_potential
 from catalog.progress import Progress
+from catalog.storage.filters import Filters
 from catalog.storage.schema import ALL_MINIMA
 from catalog.version import __version__
 
@@ -30,13 +31,15 @@ from catalog.version import __version__
 BATCH_POINTS = 20_000
 
 _LEVELS = """
-SELECT potential, N, status, relaxations, estimated_unseen, energy, source
+SELECT potential, N, status, relaxations, estimated_unseen, minima, lowest, energy, source
 FROM coverage LEFT JOIN (
+    SELECT potential, N, min(energy) AS lowest FROM minima GROUP BY ALL
+) USING (potential, N) LEFT JOIN (
     SELECT potential, N, min(energy) AS energy, arg_min(source, energy) AS source
     FROM published GROUP BY ALL
 ) USING (potential, N)
 """
-_LEVEL_FIELDS = ("status", "relaxations", "unseen", "published", "source")
+_LEVEL_FIELDS = ("status", "relaxations", "unseen", "found", "lowest", "published", "source")
 
 
 def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, str]]:
@@ -80,6 +83,7 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
             "titles": TITLES,
             "formulas": {name: _formula(name) for name, _ in counts},
             "counted": ALL_MINIMA,
+            "only": Filters(ranks=chosen.ranks, point_groups=chosen.point_groups).in_words(),
             "bibtex": bibtex(),
             "oddIds": odd_ids,
             "colours": COORDINATION_COLOURS,

@@ -39,6 +39,15 @@ def captions(ax):
     return [text.get_text() for text in ax.texts if "rank" in text.get_text()]
 
 
+def test_scars_shows_the_minima_of_a_point_group():
+    (caption,) = captions(drawn("scars", potential="coulomb", N=16, point_group="d4d"))
+    assert "rank 2" in caption
+    with pytest.raises(NotFoundError, match="the point groups D4d, T"):
+        drawn("scars", potential="coulomb", N=16, point_group="Ih")
+    with pytest.raises(InputError, match="not an id or energy"):
+        drawn("scars", potential="coulomb", N=16, point_group="T", energy=92.9)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_draws_a_small_catalog(kind, small_catalog, tmp_path):
     options = {"scars": {"potential": "ne", "N": 16}, "mfpt": {"N": "2-30", "radius": 0.01}}

@@ -1,6 +1,7 @@
 """Each filter means the same in every call and command, and says what exists if it finds none."""
 
 import json
+import re
 
 import duckdb
 import numpy as np
@@ -43,6 +44,12 @@ def test_every_door_selects_the_same_minima(filters, flags, condition, tmp_path)
     assert [row["id"] for row in json.loads(listed)] == ids
     CliRunner().invoke(app, ["export", str(tmp_path / "b.npz"), *flags.split()])
     assert np.load(tmp_path / "b.npz")["id"].tolist() == ids
+    command = ["validate", *flags.split(), "--workers", "1", "--format", "json"]
+    report = json.loads(CliRunner().invoke(app, command).stdout)
+    assert report["ok"] and report["minima_checked"] == len(ids)
+    CliRunner().invoke(app, ["atlas", str(tmp_path / "site"), *flags.split()])
+    scripts = "".join(each.read_text() for each in tmp_path.glob("site/*/level-*.js"))
+    assert set(re.findall(r'\["(\w+-\d+-\w+)"', scripts)) == set(ids)
 
 
 def test_get_takes_the_lowest_of_a_point_group_and_a_gap_is_to_the_lowest_of_all():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from catalog.errors import InputError, NotSearchedError
+from catalog.errors import InputError, NotFoundError, NotSearchedError
 from catalog.storage.store import Store
 from catalog.validators import run
 from catalog.validators.run import validate_store
@@ -203,6 +203,16 @@ def test_a_sample_is_seeded_and_keeps_all_published_rows(store):
     assert first == again != other
     assert reports[0].published.equals(validate_store(store).published)
     assert "of 7 entries" in repr(reports[0])
+
+
+def test_a_point_group_narrows_what_is_recomputed_and_keeps_all_published_rows(store):
+    edit(store, "UPDATE minima SET scars = 99")
+    report = validate_store(store, point_group="ih")
+    icosahedra = set(store.frame(point_group="Ih").id)
+    assert {failure.id for failure in report.failures} == icosahedra != set(store.frame().id)
+    assert report.published.equals(validate_store(store).published)
+    with pytest.raises(NotFoundError, match="rank 9"):
+        validate_store(store, rank=9)
 
 
 @pytest.mark.parametrize("options", [{"sample": 0}, {"sample": 0.5}, {"workers": 0}, {"seed": -1}])

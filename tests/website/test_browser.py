@@ -106,6 +106,19 @@ def picture(page):
     )
 
 
+def test_an_atlas_of_one_rank_says_so_and_keeps_the_figures_of_the_whole_size(visit, store):
+    lowest, second = (store.get("ne", 16, rank) for rank in (1, 2))
+    site = write_atlas(store, store.path.with_name("second"), "ne", 16, rank=2)
+    page = visit(index=site)
+    expect(page.locator("#overview-name")).to_contain_text("the lowest minimum of rank 2")
+    expect(page.locator("#overview tbody td").nth(3)).to_have_text("2")
+    page.click("#overview tbody a")
+    shows(page, second)
+    expect(page.locator("#level-name")).to_have_text("1 minimum of rank 2 found")
+    gap = float(page.locator("#level tbody td").nth(2).inner_text())
+    assert gap == pytest.approx(second.energy - lowest.energy, rel=0.01)
+
+
 def test_choosing_loads_one_size_at_a_time(visit, store):
     page = visit("potential=ne")
     assert not any("level-" in url for url in visit.requests)

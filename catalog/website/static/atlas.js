@@ -15,7 +15,7 @@
   const titles = new Map(Object.entries(catalog.titles));
   const levels = data.recordsOf(catalog.levels).map((level, number) => (
     // Any other search stores what it happened to meet, which is no count of the minima.
-    { ...level, number, minima: level.status === catalog.counted ? level.count : null }
+    { ...level, number, minima: level.status === catalog.counted ? level.found : null }
   ));
   const homes = new Map(levels.map((level) => [`${level.potential}-${level.N}`, level]));
   const oddIds = new Map(catalog.oddIds);
@@ -145,7 +145,7 @@
       if (arrives) window.scrollTo(0, 0);
     } else {
       document.title = `${titleOf(potential)} · Minima on the sphere`;
-      byId("overview-name").textContent = `${titleOf(potential)}: the lowest minimum of each size`;
+      byId("overview-name").textContent = `${titleOf(potential)}: the lowest minimum${catalog.only} of each size`;
       overview.show(potential, levelsOf(potential));
     }
   }
@@ -155,9 +155,9 @@
     document.title = `${name}, rank ${entry.rank} · Minima on the sphere`;
     byId("name").textContent = `${name}, rank\u00a0${entry.rank}`;
     fill(byId("subtitle"), [`Energy ${format.energy(entry.energy)} · `, format.group(entry.point_group)]);
-    byId("level-name").textContent = level.minima === null
+    byId("level-name").textContent = level.minima === null && !catalog.only
       ? `The lowest ${entries.length > 1 ? "minima" : "minimum"} known`
-      : `${format.count(level.minima, "minimum", "minima")} found`;
+      : `${format.count(entries.length, "minimum", "minima")}${catalog.only} found`;
     byId("search").textContent = searchSummary(level);
     // One line is no spectrum.
     byId("spectrum").parentNode.hidden = entries.length < 2;
@@ -173,7 +173,7 @@
   byId("bibtex").textContent = catalog.bibtex;
   byId("version").textContent = catalog.version;
   byId("census").textContent = [
-    format.count(levels.reduce((sum, level) => sum + level.count, 0), "entry", "entries"),
+    format.count(levels.reduce((sum, level) => sum + level.count, 0), "entry", "entries") + catalog.only,
     format.count(potentials.length, "potential"),
   ].join(" · ");
 

@@ -36,7 +36,8 @@ const data = (() => {
   function entries(level) {
     return load(`level-${level.number}`, level.stamp, (table) => {
       const records = recordsOf(table);
-      const lowest = records.reduce((least, record) => Math.min(least, record.energy), Infinity);
+      // An atlas of some ranks or point groups may lack the lowest of the size.
+      const lowest = level.lowest ?? records[0].energy;
       return records.map(({ labels, ...facts }, index) => (
         { ...facts, facts, labels, index, gap: facts.energy - lowest }
       ));

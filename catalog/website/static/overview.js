@@ -10,7 +10,7 @@ function createOverview(download) {
     },
     {
       title: "Energy", key: "energy", cell: (level) => format.energy(level.energy),
-      meaning: "The lowest energy in the catalog: the sum of h(r) over all pairs. It is not proved to be the lowest possible.",
+      meaning: "The lowest energy in this atlas: the sum of h(r) over all pairs. It is not proved to be the lowest possible.",
     },
     SHARED_COLUMNS.group,
     {
