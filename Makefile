@@ -100,6 +100,18 @@ census: $(VENV)/installed | $(OUT)
 	$(COULOMB) --n 346-405 --effort 2.5 --seed 41
 	$(IMPROVE) --n 346-405 --effort 0.5 --seed 42
 	$(TRANSFER) --n 346-405 --keep 2 --seed 43
+	$(COULOMB) --n 406-550 --strategy lattice --starts 1500 --seed 46
+	$(IMPROVE) --n 406-550 --effort 0.6 --seed 47
+	$(TRANSFER) --n 406-550 --keep 2 --seed 48
+	$(COULOMB) --n 801-1000 --effort 0.15 --seed 44
+	$(IMPROVE) --n 801-1000 --effort 0.15 --seed 45
+	$(TRANSFER) --n 801-1000 --keep 2 --seed 49
+	$(COULOMB) --n 801-1000 --strategy lattice --starts 150 --seed 52
+	$(IMPROVE) --n 801-1000 --effort 0.15 --seed 53
+	$(TRANSFER) --n 801-1000 --keep 2 --seed 54
+	$(COULOMB) --n 551-800 --strategy lattice --starts 250 --seed 49
+	$(IMPROVE) --n 551-800 --effort 0.15 --seed 50
+	$(TRANSFER) --n 551-800 --keep 2 --seed 51
 	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
 
 clean:
