@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
+import catalog
 from catalog.cli import common
-from catalog.progress import progress_bar
-from catalog.storage.store import Store
 
 
 def atlas(
@@ -19,10 +18,5 @@ def atlas(
     db: common.Database = None,
 ) -> None:
     """Write a site for browsing the minima in 3D, which needs no server and no network."""
-    from catalog.website import write_atlas
-
-    with progress_bar() as progress:
-        page = write_atlas(
-            Store.open(db), folder, potential, n, progress, rank=rank, point_group=point_group
-        )
+    page = catalog.Catalog(db).atlas(folder, potential, n, rank, point_group)
     common.notice(f"open {page.as_uri()}")

@@ -49,15 +49,10 @@ def draw_scars(
     The text fits into `room`, in inches. Returns the width and height that suit the picture.
     """
     panels = [] if points is None else [_own_panel(points, potential, reading or {})]
-    entries: Sequence[Entry] = []
-    if point_group is not None:
-        if id is not None or energy is not None:
-            raise InputError("a point group goes with a potential, N and rank, not an id or energy")
-        ids = store.frame(potential, N, rank, point_group)["id"]
-        entries = _choose(store, None, None, None, list(ids), None)
-    elif points is None or any(choice is not None for choice in (N, rank, id, energy)):
-        entries = _choose(store, None if panels and id else potential, N, rank, id, energy)
-    panels += [(entry.coordinates, _caption(entry)) for entry in entries]
+    choices = (N, rank, point_group, id, energy)
+    if points is None or any(choice is not None for choice in choices):
+        entries = _choose(store, None if panels and id else potential, *choices)
+        panels += [(entry.coordinates, _caption(entry)) for entry in entries]
     _check_count(len(panels))
     alone = len(panels) == 1
     right, bottom = (_PITCH, -0.15) if alone else ((len(panels) - 1) * _PITCH, -_PITCH)
@@ -102,14 +97,18 @@ def _choose(
     potential: PotentialNames | None,
     N: Sizes | None,
     rank: Ranks | None,
+    point_group: PointGroups | None,
     id: str | Iterable[str] | None,
     energy: float | Iterable[float] | None,
 ) -> list[Entry]:
-    """The entries with the ids; or for each potential and size, by rank or by nearest energy."""
+    """The entries by point group or id; or for each potential and size, by rank or energy."""
+    if point_group is not None:
+        if id is not None or energy is not None:
+            raise InputError("a point group goes with a potential, N and rank, not an id or energy")
+        return _by_ids(store, list(store.frame(potential, N, rank, point_group)["id"]))
     ids, energies = ([] if each is None else one_or_many(each) for each in (id, energy))
     if ids and potential is None and N is None and rank is None and not energies:
-        _check_count(len(ids))
-        return [store.by_id(each) for each in ids]
+        return _by_ids(store, ids)
     if ids or potential is None or N is None:
         raise InputError("for scars give either an id, or a potential and a size N, or points")
     levels = [(each.name, size) for each in parse_potentials(potential) for size in parse_sizes(N)]
@@ -123,6 +122,11 @@ def _choose(
             chosen.append(_nearest(store, level, each, [minimum.rank for minimum in chosen]))
         entries += chosen
     return entries
+
+
+def _by_ids(store: Store, ids: Sequence[str]) -> list[Entry]:
+    _check_count(len(ids))
+    return [store.by_id(each) for each in ids]
 
 
 def _nearest(store: Store, level: tuple[str, int], energy: float, taken: list[int]) -> Minimum:
