@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from catalog.arrays import Floats
 from catalog.builders.relaxation.refine import descend, make_entry
 from catalog.builders.relaxation.relax import Starts, relax
 from catalog.builders.search.level import Level
@@ -11,6 +10,7 @@ from catalog.builders.strategies.inherited import growth
 from catalog.builders.strategies.request import Request
 from catalog.geometry.sphere import random_points
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 
 
 def growth_starts(potential: Potential, n: int, count: int, parents: int = 4) -> Floats:

@@ -20,12 +20,12 @@ from catalog.builders.kernels.pairs import spacing
 from catalog.builders.kernels.relaxation import ROUGH, Outcome
 from catalog.builders.relaxation.relax import Starts, energy_unit, relax
 from catalog.builders.search.jobs import hope_of
-from catalog.builders.search.pool import POOL_DEPTH
+from catalog.builders.search.lowest.pool import POOL_DEPTH
 from catalog.builders.strategies import STRATEGIES
 from catalog.builders.strategies.request import Request
 from catalog.geometry.sphere import normalise, random_points
 from catalog.potentials import POTENTIALS
-from catalog.tolerances import PUBLISHED_ENERGY
+from catalog.support.tolerances import PUBLISHED_ENERGY
 
 COULOMB = POTENTIALS["coulomb"]
 _SIZES = range(341, 351)

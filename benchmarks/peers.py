@@ -12,9 +12,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.distance import pdist, squareform
 
-from catalog.arrays import Floats
 from catalog.geometry.sphere import normalise
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 
 # The largest gradient component at which a peer stops. Line searches stall soon after. Our own
 # relaxation goes about 10,000 times further.

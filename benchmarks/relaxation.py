@@ -10,10 +10,10 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import peers
 from benchmarks.common import growth_starts, level_of, show
-from catalog.arrays import Floats
 from catalog.builders.kernels.recognition import Known
 from catalog.builders.relaxation.relax import Starts, gradient, relax, runs_in_single
 from catalog.potentials import POTENTIALS, Potential, parse_potential
+from catalog.support.arrays import Floats
 
 STARTS = {60: 100, 120: 100, 400: 12}
 # Our runs are short, so each is timed several times, in turn with its kernel.

@@ -7,12 +7,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import growth_starts, show
-from catalog.arrays import Floats
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Relaxed, Starts, relax
 from catalog.builders.search.level import Level
 from catalog.geometry.sphere import random_points
 from catalog.potentials import POTENTIALS
 from catalog.storage.store import Store
+from catalog.support.arrays import Floats
 
 N, STARTS = 120, 20_000
 

@@ -16,13 +16,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from catalog import tolerances
-from catalog.arrays import Integers
 from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogError
 from catalog.geometry.sphere import from_angles, to_angles
 from catalog.potentials import parse_potential
-from catalog.progress import Progress, progress_bar, silent
 from catalog.storage import shipped
 from catalog.storage.connection import Connection, in_memory
 from catalog.storage.packing import PackedTables, write_points
@@ -30,10 +27,13 @@ from catalog.storage.rows import table_of, to_row
 from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, PROOF_COLUMNS
 from catalog.storage.store import Store
 from catalog.storage.writing import insert_rows, update_entries
+from catalog.support import tolerances
+from catalog.support.arrays import Integers
+from catalog.support.progress import Progress, progress_bar, silent
+from catalog.support.workers import local_executor, worker_count
 from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 from catalog.validators.proof import Proof, prove
-from catalog.workers import local_executor, worker_count
 
 # The paper's potentials, whose ALL_LEVELS files have saddles.
 SADDLES_OF = ("ne", "nc")

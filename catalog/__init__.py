@@ -12,7 +12,6 @@ if not (_Path(__file__).parent / "builders").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 
 from catalog.api import Catalog
-from catalog.arguments import Sizes as _Sizes
 from catalog.entry import Minimum
 from catalog.errors import (
     CatalogError,
@@ -23,10 +22,11 @@ from catalog.errors import (
     StorageError,
 )
 from catalog.potentials import PotentialNames as _PotentialNames
-from catalog.progress import progress_bar as _progress_bar
 from catalog.storage.store import FilePath as _FilePath
 from catalog.storage.store import file_path as _file_path
-from catalog.version import __version__
+from catalog.support.arguments import Sizes as _Sizes
+from catalog.support.progress import progress_bar as _progress_bar
+from catalog.support.version import __version__
 
 __all__ = [
     "Catalog",

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from catalog.arrays import Floats, Integers
 from catalog.potentials import parse_potential
+from catalog.support.arrays import Floats, Integers
 
 if TYPE_CHECKING:
     from catalog.geometry.arrangement import Arrangement
@@ -156,7 +156,7 @@ class Entry:
         >>> modes.shape
         (21, 12, 3)
         """
-        from catalog.hessian import normal_modes
+        from catalog.potentials.hessian import normal_modes
 
         return normal_modes(parse_potential(self.potential), self.coordinates)
 
@@ -188,7 +188,7 @@ class Minimum(Entry):
     """A local minimum."""
 
     def _repr_html_(self) -> str:
-        from catalog.plots.notebook import summary_html
+        from catalog.geometry.sketch import summary_html
 
         return summary_html(_main_facts(self), self.coordinates)
 

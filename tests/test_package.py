@@ -87,7 +87,7 @@ def test_the_citation_file_names_this_version():
 
 def test_no_modules_import_each_other():
     graph = import_graph()
-    assert "catalog.plots.notebook" in graph["catalog.entry"]
+    assert "catalog.geometry.sketch" in graph["catalog.entry"]
     # `release` imports itself, so that workers can find its functions.
     edges = {module: others - {module} for module, others in graph.items()}
     TopologicalSorter(edges).prepare()

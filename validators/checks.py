@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from catalog import tolerances
-from catalog.arrays import Floats
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError
 from catalog.geometry.shape import Shape, describe
 from catalog.geometry.symmetry import group_order
 from catalog.potentials import Potential, parse_potential
+from catalog.support import tolerances
+from catalog.support.arrays import Floats
 from catalog.validators import derivatives, signs, spectrum
 from catalog.validators.proof import Refusal, prove
 from catalog.validators.report import Failure

@@ -1,14 +1,14 @@
 """The energy and its derivatives on the sphere, written to be read against the formulas.
 
 `points` has shape (N, 3) and unit rows x_i. r_ij = |x_i − x_j|, and E = Σ_{i<j} h(r_ij) with
-h(r) = p r^−s + a ln r + b ln(2 + r). The second derivatives are in `catalog.hessian`.
+h(r) = p r^−s + a ln r + b ln(2 + r). The second derivatives are in `catalog.potentials.hessian`.
 """
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from catalog.arrays import Floats
-from catalog.hessian import (
+from catalog.potentials import Potential
+from catalog.potentials.hessian import (
     ReducedBasis,
     distance_blocks,
     hessian,
@@ -17,7 +17,7 @@ from catalog.hessian import (
     reduced_hessian,
     tangent_frames,
 )
-from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 
 __all__ = [
     "ReducedBasis",

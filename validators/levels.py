@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 
-from catalog.arrays import Floats
 from catalog.entry import Entry
 from catalog.geometry.matching import same_distances, same_shape, sorted_distances
-from catalog.tolerances import energy_window
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import energy_window
 from catalog.validators.listing import EntrySummary
 from catalog.validators.report import Failure
 from catalog.validators.values import coordinate_faults, is_finite, length_faults

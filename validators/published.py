@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from catalog.storage.schema import ALL_MINIMA, LOWEST_ONLY
 from catalog.storage.store import Store
-from catalog.tolerances import PUBLISHED_ENERGY
+from catalog.support.tolerances import PUBLISHED_ENERGY
 from catalog.validators.listing import EntrySummary
 from catalog.validators.report import BEATEN, MATCHED, MISSED, NOT_SEARCHED, Comparison
 

@@ -7,12 +7,13 @@ from itertools import chain, groupby, tee
 
 import numpy as np
 
-from catalog.arguments import Ranks, Sizes, parse_integer
 from catalog.entry import Entry, Minimum
 from catalog.potentials import PotentialNames
-from catalog.progress import Progress, silent
 from catalog.storage.filters import Filters, PointGroups, parse_filters
 from catalog.storage.store import Store, where_clause
+from catalog.support.arguments import Ranks, Sizes, parse_integer
+from catalog.support.progress import Progress, silent
+from catalog.support.workers import local_executor, worker_count
 from catalog.validators import claims
 from catalog.validators.checks import check_entry
 from catalog.validators.levels import check_duplicates, check_listing, duplicate_candidates
@@ -20,7 +21,6 @@ from catalog.validators.listing import EntrySummary, list_entries, load
 from catalog.validators.proof import Proof, Refusal
 from catalog.validators.published import compare_published
 from catalog.validators.report import Comparison, Failure, Report
-from catalog.workers import local_executor, worker_count
 
 # Work is counted in entries of this size, which take about 10 ms each.
 _TYPICAL_SIZE = 120

@@ -6,10 +6,10 @@ only if the eigenvalue is well above what Newton's method, and its rounding, can
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.geometry.sphere import normalise
 from catalog.potentials import Potential
-from catalog.tolerances import FORCE_ROUNDING, SIGN_MARGIN, ZERO_EIGENVALUE
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import FORCE_ROUNDING, SIGN_MARGIN, ZERO_EIGENVALUE
 from catalog.validators import derivatives
 
 # The first step only finds the floor of a flat valley. The next ones move along it.

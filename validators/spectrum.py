@@ -9,8 +9,8 @@ not confirmed in this way is judged by all eigenvalues, so the shortcut changes 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs
 
-from catalog.arrays import Floats
-from catalog.tolerances import EIGENVALUE, ZERO_EIGENVALUE
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import EIGENVALUE, ZERO_EIGENVALUE
 
 
 def eigenvalues(hessian: Floats, claim: float | None = None) -> Floats:

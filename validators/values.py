@@ -7,12 +7,12 @@ from numbers import Integral, Real
 import numpy as np
 from scipy.spatial import KDTree
 
-from catalog.arguments import MAX_SIZE, MIN_SIZE
-from catalog.arrays import Floats
 from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.potentials import parse_potential
-from catalog.tolerances import SAME_DISTANCES, UNIT_LENGTH
+from catalog.support.arguments import MAX_SIZE, MIN_SIZE
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import SAME_DISTANCES, UNIT_LENGTH
 
 _TEXTS = ("id", "potential", "point_group", "found_by")
 _NUMBERS = ("energy", "gradient_norm", "min_hessian_eigenvalue", "min_distance")

@@ -11,14 +11,14 @@ from threadpoolctl import threadpool_limits
 from catalog.builders.relaxation.refine import descend, make_entry
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError, CatalogWarning, InputError
-from catalog.formats.readers import PointSet, Source, read_set
+from catalog.formats.given import closest, energy_of, named_potential
+from catalog.formats.readers import GivenPoints, Source, read_set
+from catalog.geometry.identity import by_energy, find_same
 from catalog.geometry.matching import align
-from catalog.given import closest, energy_of, named_potential
-from catalog.identity import by_energy, find_same
 from catalog.potentials import Potential, parse_potential
 from catalog.storage.schema import NOT_SEARCHED
 from catalog.storage.store import Store, where_clause
-from catalog.tolerances import COARSE, NEAR
+from catalog.support.tolerances import COARSE, NEAR
 from catalog.validators import derivatives
 
 
@@ -101,7 +101,7 @@ def identify_points(
     )
 
 
-def minimum_below(potential: Potential, given: PointSet) -> Minimum:
+def minimum_below(potential: Potential, given: GivenPoints) -> Minimum:
     """The minimum below a user's points."""
     try:
         return descend(potential, given.points)
@@ -109,14 +109,14 @@ def minimum_below(potential: Potential, given: PointSet) -> Minimum:
         raise InputError(f"{given.where}: {error}{closest(given)}") from error
 
 
-def is_near(given: PointSet, entry: Entry) -> bool:
+def is_near(given: GivenPoints, entry: Entry) -> bool:
     """Whether an entry that was reached from these points, in their order, is these points."""
     left, _, right = np.linalg.svd(given.points.T @ entry.coordinates)
     moved = np.linalg.norm(given.points @ left @ right - entry.coordinates, axis=1).max()
     return bool(moved <= np.clip(given.rounding, NEAR, COARSE))
 
 
-def _check_forces(potential: Potential, given: PointSet) -> None:
+def _check_forces(potential: Potential, given: GivenPoints) -> None:
     """A user's points can be close enough to overflow the forces of a steep potential."""
     with np.errstate(all="ignore"):
         stiffness = derivatives.stiffness(potential, given.points)

@@ -21,17 +21,17 @@ from catalog.builders.intake.identify import is_near, minimum_below
 from catalog.builders.relaxation.refine import make_entry
 from catalog.entry import Entry, Saddle
 from catalog.errors import CatalogWarning, InputError
-from catalog.formats.readers import PointSet, Source, read_sets
+from catalog.formats.given import energy_of, named_potential
+from catalog.formats.readers import GivenPoints, Source, read_sets
 from catalog.formats.readers.checks import rounding
-from catalog.given import energy_of, named_potential
-from catalog.identity import by_energy, find_same
+from catalog.geometry.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
-from catalog.progress import Progress, silent
 from catalog.storage.ids import new_id
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import FilePath, Store, file_path, where_clause
 from catalog.storage.writing import commit, exclusive, insert_entries
-from catalog.tolerances import STATED_ENERGY
+from catalog.support.progress import Progress, silent
+from catalog.support.tolerances import STATED_ENERGY
 from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 
@@ -112,7 +112,7 @@ def import_files(
 class _Intake:
     """The entries that the sets of an import could be: the catalog's, and those to be added."""
 
-    def __init__(self, path: Path, work: Sequence[tuple[Potential, PointSet]]) -> None:
+    def __init__(self, path: Path, work: Sequence[tuple[Potential, GivenPoints]]) -> None:
         self.added: list[Entry] = []
         self._known: dict[tuple[str, int], list[Entry]] = defaultdict(list)
         self._taken: set[str] = set()
@@ -127,7 +127,7 @@ class _Intake:
                 for entry in store.fetch(table, *levels):
                     bisect.insort(self._known[entry.potential, entry.N], entry, key=by_energy)
 
-    def take(self, potential: Potential, given: PointSet) -> Imported:
+    def take(self, potential: Potential, given: GivenPoints) -> Imported:
         """Find the entry for a set, or make it."""
         energy = energy_of(potential, given)
         level = (potential.name, len(given.points))
@@ -143,7 +143,7 @@ class _Intake:
         kind: Literal["minimum", "saddle"] = "saddle" if isinstance(entry, Saddle) else "minimum"
         return Imported(_origin(given), entry.id, *level, entry.energy, kind, added, relaxed)
 
-    def _add(self, entry: Entry, given: PointSet) -> Entry:
+    def _add(self, entry: Entry, given: GivenPoints) -> Entry:
         claimed = given.claims.id if _PLAIN_ID.fullmatch(given.claims.id or "") else None
         key = new_id(entry, self._taken, claimed)
         entry = replace(entry, id=key, found_by="import", origin=_origin(given))
@@ -164,8 +164,8 @@ def _sources(files: Any) -> list[Source]:
 
 
 def _with_potentials(
-    sets: Sequence[PointSet], chosen: Potential | None
-) -> list[tuple[Potential, PointSet]]:
+    sets: Sequence[GivenPoints], chosen: Potential | None
+) -> list[tuple[Potential, GivenPoints]]:
     """The sets of one file that are to be imported, each with its potential."""
     unnamed = [given for given in sets if given.claims.potential is None]
     default = chosen or (_potential_by_energy(unnamed) if unnamed else None)
@@ -191,7 +191,7 @@ def _with_potentials(
     return kept
 
 
-def _potential_by_energy(sets: Sequence[PointSet]) -> Potential | None:
+def _potential_by_energy(sets: Sequence[GivenPoints]) -> Potential | None:
     """The named potential that gives the last set its stated energy. All are checked later."""
     given = sets[-1]
     if given.claims.energy is None:
@@ -209,7 +209,7 @@ def _potential_by_energy(sets: Sequence[PointSet]) -> Potential | None:
     return fitting[0]
 
 
-def _verified(potential: Potential, given: PointSet, energy: float) -> tuple[Entry, bool]:
+def _verified(potential: Potential, given: GivenPoints, energy: float) -> tuple[Entry, bool]:
     """The entry for a set, and whether the points had to be relaxed to reach it."""
     entry = make_entry(potential, given.points)
     if entry is None or not _is_entry(given, entry):
@@ -223,14 +223,14 @@ def _verified(potential: Potential, given: PointSet, energy: float) -> tuple[Ent
     return _unpolished(potential, given, entry), relaxed
 
 
-def _is_entry(given: PointSet, entry: Entry) -> bool:
+def _is_entry(given: GivenPoints, entry: Entry) -> bool:
     """Whether the points are the entry: they lie near it, or the file gives its very energy."""
     stated = given.claims.energy
     exact = stated is not None and abs(stated - entry.energy) <= _allowance(entry.energy)
     return exact or is_near(given, entry)
 
 
-def _unpolished(potential: Potential, given: PointSet, entry: Entry) -> Entry:
+def _unpolished(potential: Potential, given: GivenPoints, entry: Entry) -> Entry:
     """An exported entry keeps its digits, if they pass every check as they are."""
     if not given.claims.id or given.claims.energy is None:
         return entry
@@ -247,14 +247,14 @@ def _allowance(energy: float) -> float:
     return STATED_ENERGY * (1 + abs(energy))
 
 
-def _states(given: PointSet, energy: float) -> bool:
+def _states(given: GivenPoints, energy: float) -> bool:
     """Whether the file states this energy, to the decimals that it gives, and at least two."""
     stated = np.array(given.claims.energy, float)
     with np.errstate(all="ignore"):
         return bool(abs(stated - energy) <= _allowance(energy) + min(rounding(stated), 0.01))
 
 
-def _check_energy(potential: Potential, given: PointSet, energies: Sequence[float]) -> None:
+def _check_energy(potential: Potential, given: GivenPoints, energies: Sequence[float]) -> None:
     if given.claims.energy is not None and not any(_states(given, each) for each in energies):
         raise InputError(
             f"{given.where} states the energy {given.claims.energy}, but its points have "
@@ -262,6 +262,6 @@ def _check_energy(potential: Potential, given: PointSet, energies: Sequence[floa
         )
 
 
-def _origin(given: PointSet) -> str:
+def _origin(given: GivenPoints) -> str:
     """Where a set came from. A file's name need not be valid Unicode."""
     return given.where.encode(errors="replace").decode()

@@ -2,11 +2,11 @@
 
 import math
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.jit import kernel
 from catalog.builders.kernels.optimizers import Workspace, add, assign, move
 from catalog.builders.kernels.orbits import Orbits, spread, symmetric_gradient
 from catalog.builders.kernels.pairs import Interaction, clear, pack, padded, project, unpack
+from catalog.support.arrays import Floats
 
 # Steps between two kicks of the thermostat, and the share of the velocity that a kick leaves.
 KICK_EVERY, _KEPT = 10, 0.85

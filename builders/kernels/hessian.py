@@ -2,9 +2,9 @@
 
 import math
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.jit import kernel
 from catalog.builders.kernels.pairs import Interaction
+from catalog.support.arrays import Floats
 
 
 @kernel

@@ -13,9 +13,9 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
-from catalog import tolerances
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
+from catalog.support import tolerances
 
 P = ParamSpec("P")
 R = TypeVar("R")

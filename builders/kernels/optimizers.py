@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.jit import inlined, inner
 from catalog.builders.kernels.orbits import Orbits, spread, symmetric_gradient
 from catalog.builders.kernels.pairs import (
@@ -34,6 +33,7 @@ from catalog.builders.kernels.simd import (
     store,
     total,
 )
+from catalog.support.arrays import Floats
 
 # Steps remembered. Eight would save 3% of the evaluations, and cost more than that.
 MEMORY = 5

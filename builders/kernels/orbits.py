@@ -7,7 +7,6 @@ gradient of this sum, averaged over each orbit, is the true one.
 
 from typing import NamedTuple
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.jit import inlined, inner
 from catalog.builders.kernels.pairs import (
     GENERAL,
@@ -28,6 +27,7 @@ from catalog.builders.kernels.pairs import (
     weight,
 )
 from catalog.builders.kernels.simd import Buffer, first, lanes, splat, total
+from catalog.support.arrays import Floats, Integers
 
 
 class Orbits(NamedTuple):

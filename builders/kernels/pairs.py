@@ -7,7 +7,6 @@ with zeros to `padded(n)` elements. The buffer's precision is that of the arithm
 import math
 from typing import NamedTuple
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.jit import inlined, inner
 from catalog.builders.kernels.simd import (
     Buffer,
@@ -25,6 +24,7 @@ from catalog.builders.kernels.simd import (
     total,
 )
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 
 PADDING = 16
 # Elements of scratch space for `gradient`: three trees of 2 × 16 vectors.

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.jit import inner, kernel
 from catalog.builders.kernels.optimizers import workspace
 from catalog.builders.kernels.pairs import Interaction, crowding, pack
 from catalog.builders.kernels.simd import Buffer
 from catalog.entry import Entry, Saddle
-from catalog.tolerances import (
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import (
     FINGERPRINT_LIMIT,
     FINGERPRINT_NOISE,
     FINGERPRINT_SLOPE,

@@ -4,7 +4,6 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.jit import inner, kernel
 from catalog.builders.kernels.optimizers import (
     DROP,
@@ -20,6 +19,7 @@ from catalog.builders.kernels.orbits import Orbits, spread, symmetric_energy, sy
 from catalog.builders.kernels.pairs import Interaction, energy, pack, unpack
 from catalog.builders.kernels.recognition import UNKNOWN, Known, recognise
 from catalog.builders.kernels.simd import Buffer
+from catalog.support.arrays import Floats, Integers
 
 # Gradient norms over the force scale at which recognition is tried. float32 rounds at 4e-7.
 _SINGLE_TARGETS = (7e-5, 4e-5, 2e-5, 9e-6, 3e-6)

@@ -8,11 +8,11 @@ from scipy.linalg.blas import dgemm, dtrsv
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.hessian import add_hessian
 from catalog.builders.kernels.pairs import interaction_of
 from catalog.geometry.sphere import normalise
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 
 # Lanczos's vectors between restarts, and the relative error at which it stops.
 _LANCZOS_VECTORS, _LANCZOS_ERROR = 12, 1e-10

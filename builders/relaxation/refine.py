@@ -6,8 +6,6 @@ from dataclasses import asdict, replace
 import numpy as np
 from scipy.sparse.linalg import ArpackError
 
-from catalog import tolerances
-from catalog.arrays import Floats
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.curvature import Curvature, curvature_at
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, energy, gradient, relax
@@ -18,6 +16,8 @@ from catalog.geometry.sphere import normalise
 from catalog.geometry.symmetry import symmetrise
 from catalog.potentials import Potential
 from catalog.storage.ids import shape_id
+from catalog.support import tolerances
+from catalog.support.arrays import Floats
 from catalog.validators.checks import check_entry
 
 _NEWTON_STEPS = 12

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.dynamics import KICK_EVERY, run_dynamics
 from catalog.builders.kernels.optimizers import Workspace, workspace
 from catalog.builders.kernels.orbits import Orbits
@@ -23,6 +22,7 @@ from catalog.builders.kernels.relaxation import (
     shake,
 )
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats, Integers
 
 # The longest step of one particle, in spacings. A short one follows the nearest way down.
 STRIDE, SHORT_STRIDE = 0.5, 0.05

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 
 from catalog.errors import CatalogError, CatalogWarning, InputError
 from catalog.storage.connection import first_line
-from catalog.version import __version__
-from catalog.workers import Executor, Job
+from catalog.support.version import __version__
+from catalog.support.workers import Executor, Job
 
 R = TypeVar("R")
 
@@ -121,11 +121,11 @@ def _runner(version: str) -> Callable[[bytes, bytes], tuple[Any, str | None]]:
 
         worker = f"a worker on {socket.gethostname()}"
         try:
-            found = importlib.import_module("catalog.version").__version__
+            found = importlib.import_module("catalog.support.version").__version__
             if found != version:
                 return None, f"{worker} has sphere-minima {found}, but the build has {version}"
             (function, rest), first = pickle.loads(job), pickle.loads(shared)
-            importlib.import_module("catalog.workers").use_one_blas_thread()
+            importlib.import_module("catalog.support.workers").use_one_blas_thread()
         except Exception as error:
             cause = str(error).strip().partition("\n")[0]
             return None, f"{worker} cannot load the job ({cause})"

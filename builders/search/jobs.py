@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.recognition import Known, fingerprint
 from catalog.builders.kernels.relaxation import ROUGH, Outcome
 from catalog.builders.kernels.simd import Buffer
 from catalog.builders.relaxation.refine import descend, make_entry, polish, ways_down
 from catalog.builders.relaxation.relax import HOPE, SHORT_STRIDE, Relaxed, Starts, relax, shaken
-from catalog.builders.search.pool import Pool
+from catalog.builders.search.lowest.pool import Pool
 from catalog.builders.strategies import STRATEGIES
 from catalog.builders.strategies.pattern import IDENTITY, group_of
 from catalog.builders.strategies.request import Request
 from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogError
 from catalog.potentials import POTENTIALS, Potential
+from catalog.support.arrays import Floats
 
 # Where starts are given up later than usual. Transfers are few, and the lowest under one potential
 # must not be lost to another. A strained lattice often rests before its defects move, and folding

@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from catalog import tolerances
-from catalog.arguments import MAX_SIZE, MIN_SIZE
 from catalog.builders.search.level import Level, Levels, Search, TrackedEntry
 from catalog.builders.search.loading import read_effort, read_levels
-from catalog.builders.search.lowest_only import REACH
+from catalog.builders.search.lowest.policy import REACH
 from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
 from catalog.storage.connection import Connection
@@ -27,7 +25,9 @@ from catalog.storage.writing import (
     put_rows,
     update_entries,
 )
-from catalog.version import __version__
+from catalog.support import tolerances
+from catalog.support.arguments import MAX_SIZE, MIN_SIZE
+from catalog.support.version import __version__
 
 
 @dataclass(frozen=True)

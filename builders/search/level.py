@@ -7,16 +7,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.pairs import interaction_of
 from catalog.builders.kernels.recognition import Known, fingerprint, known_entries
 from catalog.builders.kernels.simd import Buffer
-from catalog.builders.search.pool import pool_size
+from catalog.builders.search.lowest.pool import pool_size
 from catalog.builders.strategies.pattern import IDENTITY
 from catalog.entry import Entry, Minimum
-from catalog.identity import find_same
+from catalog.geometry.identity import find_same
 from catalog.potentials import Potential
 from catalog.storage.ids import new_id
+from catalog.support.arrays import Floats
 
 Key = tuple[int, str]  # a level's size and potential, in the order in which levels are built
 NOT_LOADED = np.empty((0, 3))

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.search.level import NOT_LOADED, End, Key, Level, Search
 from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
@@ -16,6 +15,7 @@ from catalog.potentials import parse_potential
 from catalog.storage.rows import from_row
 from catalog.storage.schema import ALL_MINIMA, ENTRY_TABLES, TABLES
 from catalog.storage.store import Store, where_clause
+from catalog.support.arrays import Floats
 
 _AT = "potential = ? AND N = ?"
 

@@ -5,9 +5,9 @@ import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from catalog.builders.search.all_minima import AllMinima
+from catalog.builders.search.all_minima.policy import AllMinima
 from catalog.builders.search.level import End, Level, Levels, Search
-from catalog.builders.search.lowest_only import REACH, LowestOnly
+from catalog.builders.search.lowest.policy import REACH, LowestOnly
 from catalog.builders.search.policy import Batch, Policy
 from catalog.builders.search.settings import Settings
 

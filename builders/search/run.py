@@ -4,18 +4,18 @@ import time
 import warnings
 from pathlib import Path
 
-from catalog.arguments import format_sizes
 from catalog.builders.search import cluster, jobs
+from catalog.builders.search.all_minima.rounds import Round
 from catalog.builders.search.ledger import Ledger
 from catalog.builders.search.level import Level
+from catalog.builders.search.lowest.races import Race
 from catalog.builders.search.planner import Planner
-from catalog.builders.search.races import Race
-from catalog.builders.search.rounds import Round
 from catalog.builders.search.settings import Settings
 from catalog.errors import CatalogWarning, InputError
-from catalog.progress import Progress, silent
 from catalog.storage.writing import exclusive
-from catalog.workers import Executor, local_executor, worker_count
+from catalog.support.arguments import format_sizes
+from catalog.support.progress import Progress, silent
+from catalog.support.workers import Executor, local_executor, worker_count
 
 # Workers idle during a commit, so the next waits this many times as long, and at least _SOONEST
 # seconds. It does not wait if another round would leave more than _LATEST seconds unsaved.

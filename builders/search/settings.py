@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
-from catalog.arguments import (
+from catalog.errors import InputError
+from catalog.potentials import PotentialNames, parse_potentials
+from catalog.storage.store import FilePath, Store, file_path
+from catalog.support.arguments import (
     MAX_SIZE,
     Sizes,
     format_sizes,
@@ -14,9 +17,6 @@ from catalog.arguments import (
     parse_sizes,
     split_names,
 )
-from catalog.errors import InputError
-from catalog.potentials import PotentialNames, parse_potentials
-from catalog.storage.store import FilePath, Store, file_path
 
 OPTIMIZERS = ("lbfgs", "descent")
 # The number of minima grows e-fold with every ten particles or so, so the default mix looks for

@@ -4,13 +4,13 @@ import functools
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
 from catalog.geometry.hull import triangles
 from catalog.geometry.sphere import normalise, random_points
+from catalog.support.arrays import Floats
 
 # How likely a particle is to be taken: with too few neighbours, too many, or beside such a one.
 _TAKE_LOW, _TAKE_HIGH, _TAKE_BESIDE = 1.0, 0.2, 0.05

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.curvature import curvature_at
 from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.request import Request
 from catalog.geometry.hull import triangles
 from catalog.geometry.sphere import normalise, random_points
+from catalog.support.arrays import Floats, Integers
 
 _SOFT_SHARE = 0.08
 

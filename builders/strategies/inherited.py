@@ -6,13 +6,13 @@ one does, and not on whichever side rounding would choose.
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.relaxation.relax import SHORT_STRIDE, STRIDE, Starts
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
 from catalog.geometry import hull
 from catalog.geometry.sites import growth_sites
-from catalog.tolerances import SYMMETRY
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import SYMMETRY
 
 
 def growth(request: Request) -> Starts:

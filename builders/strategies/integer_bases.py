@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
+from catalog.support.arrays import Floats, Integers
 
 
 def null_combinations(rows: Integers) -> Integers:

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies import nets
 from catalog.builders.strategies.defects import Defects
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
 from catalog.builders.strategies.uniform import random
+from catalog.support.arrays import Floats, Integers
 
 # Draws for each order of symmetry, from N = 300 on.
 _DRAWS = {1: 16_000, 2: 10_000, 3: 2000, 4: 3000, 5: 200, 6: 800, 10: 200, 12: 200, 60: 50}

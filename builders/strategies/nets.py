@@ -14,12 +14,12 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.strategies.integer_bases import null_combinations, reduction
 from catalog.builders.strategies.pattern import Pattern, generated, identity_first
 from catalog.geometry.groups import group_matrices
 from catalog.geometry.hull import triangles
 from catalog.geometry.sphere import normalise
+from catalog.support.arrays import Floats, Integers
 
 Complexes = NDArray[np.complex128]
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from catalog.arrays import Floats, Integers
 from catalog.builders.kernels.orbits import Orbits
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.relax import NO_SYMMETRY, STRIDE, Starts
 from catalog.geometry.sphere import normalise
-from catalog.tolerances import SYMMETRY
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import SYMMETRY
 
 IDENTITY = np.eye(3)[None]
 # In spacings: a new particle this close to one of its own images goes onto the axis or mirror.

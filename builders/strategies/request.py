@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from catalog.arrays import Floats
 from catalog.builders.strategies.pattern import Pattern, draw_subgroup
 from catalog.geometry.symmetry import Symmetry, operations
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 
 
 @dataclass(frozen=True)

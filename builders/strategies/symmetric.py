@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.builders.kernels.orbits import Orbits
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.relax import Starts
 from catalog.builders.strategies.request import Request
 from catalog.geometry.groups import group_matrices
 from catalog.geometry.sphere import normalise, random_points
-from catalog.tolerances import SYMMETRY
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import SYMMETRY
 
 # How often each group is drawn. A group also reaches the minima of the groups that contain it,
 # and the small ones hold the most minima.

@@ -1,1 +1,1 @@
-"""What follows from a catalog: shared minima, counts, scaling laws and passage times."""
+"""Statistics of a catalog: shared minima, counts, spectra and scaling laws."""

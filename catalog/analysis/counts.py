@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
 
-from catalog.arguments import Sizes
-from catalog.arrays import Floats
 from catalog.errors import CatalogWarning, NotFoundError
 from catalog.potentials import PotentialNames
 from catalog.storage.schema import ALL_MINIMA, NOT_SEARCHED
 from catalog.storage.store import Store, where_clause
+from catalog.support.arguments import Sizes
+from catalog.support.arrays import Floats
 
 # The growth rates a2 that are scanned: from nearly a straight line to a factor e for each particle.
 _RATES = np.geomspace(1e-3, 1.0, 200)

@@ -1,16 +1,13 @@
 """Energy spectra, and the lowest energies beside their scaling laws."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
-from catalog.analysis.lowest import has_law
-from catalog.arguments import Sizes
-from catalog.arrays import Floats
 from catalog.errors import InputError
-from catalog.potentials import POTENTIALS, Potential, PotentialNames, parse_potentials
+from catalog.potentials import POTENTIALS, PotentialNames, parse_potentials
+from catalog.potentials.laws import has_law, scaling_law
 from catalog.storage.store import Store, where_clause
+from catalog.support.arguments import Sizes
 
 WITH_SCALING_LAW = tuple(name for name, each in POTENTIALS.items() if has_law(each))
 
@@ -51,25 +48,3 @@ def scaling(
     frame["difference"] = frame["scaling_law"] - frame["energy"]
     frame["relative_difference"] = frame["difference"] / frame["energy"].abs()
     return frame
-
-
-def scaling_law(potential: Potential, N: Floats) -> Floats:
-    """The paper's law for the lowest energy of large N."""
-    root, lnN = np.sqrt(N), np.log(N)
-    terms = np.stack([N**2, N * root, N * lnN, N, root, lnN, np.ones_like(N)], axis=-1)
-    law: Floats = terms @ law_coefficients(potential)
-    return law
-
-
-def law_coefficients(potential: Potential) -> Floats:
-    """The factors of N², N^1.5, N ln N, N, √N, ln N and 1 in the scaling law.
-
-    It is the sum of the paper's laws for the potential's parts: Σ 1/r, -Σ ln r and -½ Σ ln(2 + r).
-    """
-    ln2 = math.log(2)
-    coulomb = [1 / 2, -1 / 2, 0, 0, 1 / 12, 0, 0]
-    log = [(1 - 2 * ln2) / 4, 0, -1 / 4, (2 * ln2 - 1) / 4, 0, 1 / 12, -ln2 / 6]
-    shifted = [-(1 + 2 * ln2) / 8, 0, 0, ln2 / 4, 1 / 6, 0, -1 / 16 - ln2 / 12]
-    weights = np.array([potential.power, -potential.log, -2 * potential.shifted_log])
-    coefficients: Floats = weights @ np.array([coulomb, log, shifted])
-    return coefficients

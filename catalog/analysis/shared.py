@@ -10,14 +10,20 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import pdist
 
-from catalog.arguments import Sizes, format_sizes, parse_integer, parse_positive, parse_sizes
-from catalog.arrays import Floats
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
 from catalog.geometry.matching import align, sorted_distances
 from catalog.potentials import POTENTIALS, PotentialNames, parse_potentials
 from catalog.storage.store import Store, where_clause
-from catalog.tolerances import SAME_DISTANCES, SHARED_DISTANCES, UNIT_LENGTH
+from catalog.support.arguments import (
+    Sizes,
+    format_sizes,
+    parse_integer,
+    parse_positive,
+    parse_sizes,
+)
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import SAME_DISTANCES, SHARED_DISTANCES, UNIT_LENGTH
 
 # One minimum of each potential, and their sorted pair distances (potentials, pairs).
 _Group = tuple[list[Entry], Floats]

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, SupportsIndex
 
 from catalog.api.base import Doors
-from catalog.arguments import Ranks, Sizes
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups, parse_filters
-from catalog.tolerances import SHARED_DISTANCES
+from catalog.support.arguments import Ranks, Sizes
+from catalog.support.tolerances import SHARED_DISTANCES
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from catalog.api.base import Doors
-from catalog.arguments import Ranks, Sizes
 from catalog.potentials import PotentialNames
-from catalog.progress import progress_bar
 from catalog.storage.filters import PointGroups
+from catalog.support.arguments import Ranks, Sizes
+from catalog.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from catalog.validators.report import Report

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from catalog.api.base import Doors
-from catalog.arguments import Ranks, Sizes
 from catalog.entry import Entry
 from catalog.potentials import PotentialNames
-from catalog.progress import progress_bar
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath
+from catalog.support.arguments import Ranks, Sizes
+from catalog.support.progress import progress_bar
 
 
 class Exports(Doors):

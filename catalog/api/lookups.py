@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, overload
 
 from catalog.api.base import Doors
-from catalog.arguments import Ranks, Sizes, Whole
 from catalog.entry import Entry, Minimum
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups, parse_filters
 from catalog.storage.queries import Parameters
+from catalog.support.arguments import Ranks, Sizes, Whole
 
 if TYPE_CHECKING:
     import pandas as pd

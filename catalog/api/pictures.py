@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from catalog.api.base import Doors
-from catalog.arguments import Ranks, Sizes
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath
+from catalog.support.arguments import Ranks, Sizes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

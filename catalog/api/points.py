@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from catalog.api.base import Doors
 from catalog.errors import InputError
 from catalog.potentials import parse_potential
-from catalog.progress import progress_bar
+from catalog.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from catalog.builders.intake.identify import Identification
@@ -52,8 +52,8 @@ class Points(Doors):
         >>> catalog.energy([[0, 0, 1], [0, 0, -1]], "coulomb")
         0.5
         """
+        from catalog.formats.given import energy_of, named_potential
         from catalog.formats.readers import read_set
-        from catalog.given import energy_of, named_potential
 
         chosen = None if potential is None else parse_potential(potential)
         given = read_set(

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, SupportsIndex
 
 from catalog.api.base import Doors
-from catalog.arguments import Sizes
+from catalog.support.arguments import Sizes
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from catalog.analysis.passage import Passage
     from catalog.formats.readers import Source
+    from catalog.passage.times import Passage
 
 
 class Times(Doors):
@@ -73,7 +73,7 @@ class Times(Doors):
         >>> round(nucleus.mfpt, 2)
         0.21
         """
-        from catalog.analysis.passage import mfpt_escape
+        from catalog.passage.times import mfpt_escape
 
         return mfpt_escape(
             self._store,
@@ -152,7 +152,7 @@ class Times(Doors):
         >>> round(catalog.mfpt_capture(N=2000, radius=0.00625).capacitance, 2)
         0.83
         """
-        from catalog.analysis.passage import mfpt_capture
+        from catalog.passage.times import mfpt_capture
 
         return mfpt_capture(
             self._store,
@@ -233,7 +233,7 @@ class Times(Doors):
         >>> len(table)
         22
         """
-        from catalog.analysis.sweeps import mfpt_table
+        from catalog.passage.sweeps import mfpt_table
 
         return mfpt_table(
             self._store,
@@ -306,7 +306,7 @@ class Times(Doors):
         >>> bool(table.excess["given"] < table.excess["fibonacci"])
         True
         """
-        from catalog.analysis.comparison import compare
+        from catalog.passage.comparison import compare
 
         return compare(
             self._store,

@@ -12,7 +12,7 @@ from catalog.cli import analysis, atlas, build, compare, export, intake, mfpt, p
 from catalog.cli.common import INTERRUPTED, notice
 from catalog.cli.parsing import use_our_parsing
 from catalog.errors import CatalogError, CatalogWarning, NotFoundError
-from catalog.version import __version__
+from catalog.support.version import __version__
 
 app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},

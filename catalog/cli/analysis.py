@@ -8,7 +8,7 @@ from catalog.cli import common
 from catalog.cli.common import Format, print_frame
 from catalog.errors import NotFoundError
 from catalog.storage.store import Store
-from catalog.tolerances import SHARED_DISTANCES
+from catalog.support.tolerances import SHARED_DISTANCES
 
 
 def partial_optima(

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
+from catalog.formats.spreadsheets import spreadsheet_text
 from catalog.potentials import POTENTIALS
-from catalog.text import spreadsheet_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -30,7 +30,7 @@ def compare(
     reading: Reading = NO_OPTIONS,
 ) -> None:
     """Set your points beside the best, a spiral and random ones."""
-    from catalog.analysis import comparison
+    from catalog.passage import comparison
 
     frame = comparison.compare(
         Store.open(db),

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from catalog.citations import bibtex
 from catalog.cli import common
 from catalog.formats import writers
+from catalog.formats.citations import bibtex
 from catalog.storage.store import Store
 
 

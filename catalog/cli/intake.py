@@ -9,8 +9,8 @@ import typer
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame, print_record
 from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
-from catalog.progress import progress_bar
 from catalog.storage.store import Store
+from catalog.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from catalog.builders.intake.identify import Identification

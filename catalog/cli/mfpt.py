@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from catalog.arguments import parse_sizes
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame, print_record
 from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
 from catalog.storage.store import Store
+from catalog.support.arguments import parse_sizes
 
 if TYPE_CHECKING:
-    from catalog.analysis.passage import Passage
+    from catalog.passage.times import Passage
 
 app = typer.Typer(
     help="Mean times of narrow escape and narrow capture.",
@@ -142,13 +142,13 @@ def _answer(
     """Print one record for one size and one radius, and otherwise a table."""
     sizes = parse_sizes(n, least=1) if n else None
     if len(radii) == 1 and (sizes is None or len(sizes) == 1):
-        from catalog.analysis.passage import mfpt_capture, mfpt_escape
+        from catalog.passage.times import mfpt_capture, mfpt_escape
 
         function = mfpt_escape if problem == "escape" else mfpt_capture
         _print(function(store, sizes[0] if sizes else None, radius=radii[0], **options), form)
         return
 
-    from catalog.analysis.sweeps import mfpt_table
+    from catalog.passage.sweeps import mfpt_table
 
     frame = mfpt_table(store, problem, sizes, radius=radii, **options)
     if form is Format.table:

@@ -4,7 +4,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.errors import InputError
 from catalog.geometry import mesh
 from catalog.geometry.congruence import handedness
@@ -12,6 +11,7 @@ from catalog.geometry.groups import LINEAR
 from catalog.geometry.hull import Coordination, coordination
 from catalog.geometry.orientation import standard_rotation
 from catalog.geometry.symmetry import Symmetry, operations, point_group
+from catalog.support.arrays import Floats, Integers
 
 # Enough for a loop over the minima of one size. One of 1,000 points takes about 0.3 MB.
 _KEPT = 256

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from catalog.arrays import Floats, Integers
 from catalog.geometry.sphere import frames
-from catalog.tolerances import SYMMETRY
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import SYMMETRY
 
 # Points that try out a trial map before all N do. A wrong map passes each about half the time.
 _PROBES = 16

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.errors import InputError
+from catalog.support.arrays import Floats
 
 LINEAR = "Dinfh"
 

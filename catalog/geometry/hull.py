@@ -8,12 +8,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import ConvexHull
 
-from catalog.arrays import Floats, Integers
 from catalog.geometry.congruence import canonical_order
 from catalog.geometry.diagonals import REGULAR, choose_diagonals
 from catalog.geometry.polygons import Face
 from catalog.geometry.sphere import normalise
-from catalog.tolerances import COPLANAR
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import COPLANAR
 
 # The two other corners of a triangle, for each corner.
 _OPPOSITE_SIDE = np.array([[1, 2], [2, 0], [0, 1]])

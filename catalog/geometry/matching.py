@@ -7,7 +7,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from catalog.arrays import Floats, Integers
 from catalog.errors import InputError
 from catalog.geometry.congruence import (
     Fits,
@@ -17,7 +16,8 @@ from catalog.geometry.congruence import (
     refit,
     trial_maps,
 )
-from catalog.tolerances import SAME_DISTANCES
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import SAME_DISTANCES
 
 # `align` widens its search by these steps, because a tight search is much the quicker.
 _SEARCH_TOLERANCES = (SAME_DISTANCES, 1e-3, 1e-2, 4e-2)

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from catalog.arrays import Floats, Integers
 from catalog.geometry.diagonals import REGULAR
 from catalog.geometry.hull import Coordination, plane_normal, triangle_normals
 from catalog.geometry.sphere import frames, normalise
+from catalog.support.arrays import Floats, Integers
 
 
 def neighbour_rings(hull: Coordination) -> list[Integers]:

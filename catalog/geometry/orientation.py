@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from catalog.arrays import Floats, Integers
 from catalog.geometry.congruence import GENERIC_DIRECTION, canonical_frame, handedness
 from catalog.geometry.groups import LINEAR
 from catalog.geometry.sphere import frames
 from catalog.geometry.symmetry import Symmetry, point_group
-from catalog.tolerances import SYMMETRY
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import SYMMETRY
 
 
 def standard_rotation(points: Floats, symmetry: Symmetry) -> Floats:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from scipy.spatial.distance import pdist
 
-from catalog.arrays import Floats
 from catalog.geometry.groups import LINEAR
 from catalog.geometry.hull import coordination
 from catalog.geometry.sites import growth_sites
 from catalog.geometry.symmetry import operations, point_group
+from catalog.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.geometry import hull
 from catalog.geometry.sphere import frames, normalise
 from catalog.geometry.symmetry import Symmetry, operations
-from catalog.tolerances import COPLANAR
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import COPLANAR
 
 # Operations applied at a time, which bounds the memory for very large groups.
 _BATCH = 120

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog.arrays import Floats
+from catalog.support.arrays import Floats
 
 
 def normalise(points: ArrayLike) -> Floats:

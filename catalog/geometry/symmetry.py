@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catalog.arrays import Floats, Integers
 from catalog.geometry.congruence import find_fits, handedness, refit
 from catalog.geometry.groups import LINEAR, group_order
 from catalog.geometry.sphere import normalise
-from catalog.tolerances import SYMMETRY
+from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import SYMMETRY
 
 __all__ = ["Symmetry", "group_order", "operations", "point_group", "symmetrise"]
 

@@ -8,15 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from catalog.analysis.counts import complete_counts, counts, fit_exponential, fitted_counts
-from catalog.analysis.energies import law_coefficients, scaling, spectrum
-from catalog.arguments import Sizes, parse_positive
+from catalog.analysis.energies import scaling, spectrum
 from catalog.errors import NotFoundError
 from catalog.plots import style
-from catalog.plots.colours import BLACK, SERIES_COLOURS
 from catalog.plots.style import SIZE_LABEL, in_words
 from catalog.potentials import POTENTIALS, PotentialNames, parse_potential, parse_potentials
+from catalog.potentials.laws import law_coefficients
 from catalog.storage.schema import ALL_MINIMA
 from catalog.storage.store import Store
+from catalog.support.arguments import Sizes, parse_positive
+from catalog.support.colours import BLACK, SERIES_COLOURS
 
 # The share of the distance between two sizes that their spectra fill.
 _SPECTRUM_WIDTH = 0.8

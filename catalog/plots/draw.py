@@ -11,15 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from catalog.analysis.arrangements import given_options
-from catalog.arguments import one_or_many, parse_positive
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
+from catalog.passage.arrangements import given_options
 from catalog.plots.charts import draw_counts, draw_potentials, draw_scaling, draw_spectrum
 from catalog.plots.scars import draw_scars
 from catalog.plots.style import NARROW, room
 from catalog.plots.times import draw_mfpt
 from catalog.storage.store import FilePath, Store, file_path
+from catalog.support.arguments import one_or_many, parse_positive
 
 Inches = tuple[float, float]
 

@@ -9,19 +9,26 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection, PolyCollection
 from matplotlib.patches import Circle, Patch
 
-from catalog.arguments import Ranks, Sizes, one_or_many, parse_ranks, parse_real, parse_sizes
-from catalog.arrays import Floats
 from catalog.entry import Entry, Minimum
 from catalog.errors import InputError, NotFoundError
+from catalog.formats.given import energy_of
 from catalog.formats.readers import Source, read_set
-from catalog.given import energy_of
-from catalog.plots.cells import Cell, hemispheres
-from catalog.plots.colours import EDGE_COLOUR, coordination_colour
+from catalog.geometry.cells import Cell, hemispheres
 from catalog.plots.style import as_text, in_words, point_group_symbol
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import Store
-from catalog.tolerances import NEAR_ENERGY
+from catalog.support.arguments import (
+    Ranks,
+    Sizes,
+    one_or_many,
+    parse_ranks,
+    parse_real,
+    parse_sizes,
+)
+from catalog.support.arrays import Floats
+from catalog.support.colours import EDGE_COLOUR, coordination_colour
+from catalog.support.tolerances import NEAR_ENERGY
 
 # More spheres than this do not fit across a page.
 _MOST_MINIMA = 6

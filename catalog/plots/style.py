@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from catalog.plots.colours import SERIES_COLOURS
 from catalog.potentials import POTENTIALS, TITLES
+from catalog.support.colours import SERIES_COLOURS
 
 SIZE_LABEL = "Number of particles $N$"
 LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))

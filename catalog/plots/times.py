@@ -8,17 +8,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from catalog.analysis.arrangements import FIT
-from catalog.analysis.passage import LARGE_ERROR
-from catalog.analysis.problems import CAPTURE, ESCAPE, parse_problem
-from catalog.analysis.resistance import EXPANSION
-from catalog.analysis.sweeps import ANSWERED, mfpt_table
-from catalog.arguments import Sizes, parse_sizes
 from catalog.errors import InputError
+from catalog.passage.arrangements import FIT
+from catalog.passage.problems import CAPTURE, ESCAPE, parse_problem
+from catalog.passage.resistance import EXPANSION
+from catalog.passage.sweeps import ANSWERED, mfpt_table
+from catalog.passage.times import LARGE_ERROR
 from catalog.plots import style
-from catalog.plots.colours import BLACK, SERIES_COLOURS
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.store import Store
+from catalog.support.arguments import Sizes, parse_sizes
+from catalog.support.colours import BLACK, SERIES_COLOURS
 
 _DEFAULT_SIZES = "1-200"
 # More sizes than this add nothing to a smooth curve, and each takes a solution.

@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from catalog.arguments import (
+from catalog.errors import InputError
+from catalog.geometry.groups import parse_point_group
+from catalog.potentials import PotentialNames, parse_potentials
+from catalog.support.arguments import (
     Ranks,
     Sizes,
     Span,
@@ -14,9 +17,6 @@ from catalog.arguments import (
     parse_sizes,
     split_names,
 )
-from catalog.errors import InputError
-from catalog.geometry.groups import parse_point_group
-from catalog.potentials import PotentialNames, parse_potentials
 
 PointGroups = str | Iterable[str]
 

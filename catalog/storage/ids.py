@@ -12,11 +12,11 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from catalog.entry import Entry
-from catalog.identity import by_energy, find_same
+from catalog.geometry.identity import by_energy, find_same
 from catalog.storage.rows import table_of
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
-from catalog.tolerances import ID_RESOLUTION
+from catalog.support.tolerances import ID_RESOLUTION
 
 # In waves per spacing, about. Each sum of waves feels every distance.
 _FREQUENCIES = (0.9, 1.7, 2.9, 4.3)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from catalog.arguments import format_sizes
 from catalog.errors import NotFoundError
 from catalog.storage.connection import Connection
 from catalog.storage.filters import Filters
 from catalog.storage.recent import Place
 from catalog.storage.schema import ALL_MINIMA, ENTRY_TABLES
+from catalog.support.arguments import format_sizes
 
 # Sizes that a message names as the other places of a point group: the nearest ones.
 _SIZES_NAMED = 8

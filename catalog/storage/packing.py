@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from catalog.arrays import Integers
 from catalog.entry import Entry
 from catalog.errors import CatalogError
 from catalog.storage.connection import Connection, utf8_literal
@@ -14,7 +13,8 @@ from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, SCHEMA_VERSION, TA
 from catalog.storage.shipped import PACKED_TABLES, forget
 from catalog.storage.store import Store
 from catalog.storage.writing import drop_dangling, incoming, insert_rows, rank_anew, update_entries
-from catalog.version import __version__
+from catalog.support.arrays import Integers
+from catalog.support.version import __version__
 
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 19"
 # The tables that record the search of each potential and size.

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, cast
 import duckdb
 import numpy as np
 
-from catalog.arguments import Ranks, Sizes, Whole, format_sizes, parse_rank, parse_size, parse_sizes
 from catalog.entry import Entry, Minimum, id_of
 from catalog.errors import InputError, NotFoundError, NotSearchedError, StorageError
 from catalog.potentials import PotentialNames, parse_potential, parse_potentials
@@ -23,6 +22,15 @@ from catalog.storage.queries import Parameters, run_query
 from catalog.storage.recent import Place, Recent, own_copy, recent_entries
 from catalog.storage.rows import from_row
 from catalog.storage.schema import ENTRY_TABLES
+from catalog.support.arguments import (
+    Ranks,
+    Sizes,
+    Whole,
+    format_sizes,
+    parse_rank,
+    parse_size,
+    parse_sizes,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

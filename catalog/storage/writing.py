@@ -34,7 +34,7 @@ from catalog.storage.migrations import migrate
 from catalog.storage.published import published_query
 from catalog.storage.rows import table_of, to_row
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, SCHEMA_VERSION, TABLES, create_table
-from catalog.version import __version__
+from catalog.support.version import __version__
 
 Change = Callable[[Connection], object]
 

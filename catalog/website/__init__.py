@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from catalog.arguments import Ranks, Sizes
 from catalog.formats.writers.selection import parse_selection
 from catalog.potentials import PotentialNames
-from catalog.progress import Progress, silent
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath, Store, file_path
+from catalog.support.arguments import Ranks, Sizes
+from catalog.support.progress import Progress, silent
 from catalog.website.folder import PAGE, publish
 from catalog.website.scripts import data_scripts
 

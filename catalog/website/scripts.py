@@ -13,19 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from catalog.arrays import Integers
-from catalog.citations import bibtex
 from catalog.entry import Entry
 from catalog.errors import InputError
+from catalog.formats.citations import bibtex
 from catalog.formats.writers.selection import Selection, facts
 from catalog.formats.writers.text import labels
 from catalog.geometry.hull import coordination, triangles
-from catalog.plots.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
 from catalog.potentials import TITLES, parse_potential
-from catalog.progress import Progress
 from catalog.storage.filters import Filters
 from catalog.storage.schema import ALL_MINIMA
-from catalog.version import __version__
+from catalog.support.arrays import Integers
+from catalog.support.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
+from catalog.support.progress import Progress
+from catalog.support.version import __version__
 
 # Points in one batch: about 0.7 MB, so a size with thousands of minima opens as fast as any.
 BATCH_POINTS = 20_000
@@ -113,18 +113,10 @@ def _degrees(entry: Entry) -> Integers:
 
 
 def _formula(name: str) -> list[tuple[float, str, float | None]]:
-    """The terms of the pair energy: a factor, a function of r, and any exponent of it."""
     try:
-        potential = parse_potential(name)
+        return parse_potential(name).terms()
     except InputError:  # a catalog that was edited by hand can name anything
         return []
-    exponent = None if potential.exponent == 1 else potential.exponent
-    terms = [
-        (potential.power, "1/r", exponent),
-        (potential.log, "ln r", None),
-        (potential.shifted_log, "ln(2 + r)", None),
-    ]
-    return [term for term in terms if term[0]]
 
 
 def _table(records: Sequence[dict[str, Any]]) -> dict[str, Any]:

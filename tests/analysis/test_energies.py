@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from catalog import InputError, NotSearchedError
-from catalog.analysis.energies import scaling, scaling_law, spectrum
+from catalog.analysis.energies import scaling, spectrum
 from catalog.potentials import POTENTIALS
+from catalog.potentials.laws import scaling_law
 from catalog.storage.store import Store
 
 SHIPPED = Store()

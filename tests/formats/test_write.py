@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.citations import bibtex
 from catalog.formats.atomic import replacing
+from catalog.formats.citations import bibtex
 from catalog.formats.writers import FORMATS, export
 from catalog.storage.published import DATA
 from catalog.storage.schema import TABLES

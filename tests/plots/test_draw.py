@@ -12,9 +12,9 @@ from matplotlib.image import imread
 
 import catalog
 from catalog import CatalogWarning, InputError, NotFoundError, NotSearchedError, StorageError
-from catalog.plots.colours import coordination_colour
 from catalog.plots.draw import KINDS, plot
 from catalog.storage.store import Store
+from catalog.support.colours import coordination_colour
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import catalog
 from catalog.potentials import POTENTIALS
-from catalog.tolerances import EIGENVALUE, ZERO_EIGENVALUE
+from catalog.support.tolerances import EIGENVALUE, ZERO_EIGENVALUE
 from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 from catalog.validators.spectrum import eigenvalues

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catalog.citations import bibtex
+from catalog.formats.citations import bibtex
 from catalog.formats.readers import read_set
 from catalog.formats.writers import export
 from catalog.geometry.hull import coordination
-from catalog.plots.colours import COORDINATION_COLOURS
 from catalog.storage.store import Store
+from catalog.support.colours import COORDINATION_COLOURS
 from catalog.website import scripts, write_atlas
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")

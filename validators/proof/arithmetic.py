@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.arrays import Floats
+from catalog.support.arrays import Floats
 
 # An array of doubles, or of Decimals under the context PRECISE.
 Numbers = NDArray[Any]

@@ -11,9 +11,9 @@ from itertools import combinations
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.geometry.matching import align
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats
 from catalog.validators.proof.arithmetic import UNIT, UP, defect, norm, normalised, require
 from catalog.validators.proof.exact import (
     ONE,

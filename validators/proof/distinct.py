@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog.arrays import Floats
+from catalog.support.arrays import Floats
 from catalog.validators.proof.arithmetic import UNIT, lengths
 from catalog.validators.proof.prover import Proof
 

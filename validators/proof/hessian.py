@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs
 
-from catalog.arrays import Floats, row_blocks
+from catalog.support.arrays import Floats, row_blocks
 from catalog.validators.proof.arithmetic import (
     UNIT,
     UP,

@@ -9,8 +9,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.spatial.distance import squareform
 
-from catalog.arrays import Floats, Integers, row_blocks
 from catalog.potentials import Potential
+from catalog.support.arrays import Floats, Integers, row_blocks
 from catalog.validators.proof.arithmetic import (
     PRECISE_UNIT,
     UNIT,

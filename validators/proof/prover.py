@@ -10,9 +10,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog.arrays import Floats
 from catalog.potentials import Potential
-from catalog.tolerances import PROOF_RADIUS
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import PROOF_RADIUS
 from catalog.validators.proof import bipyramid
 from catalog.validators.proof.arithmetic import (
     PRECISE,

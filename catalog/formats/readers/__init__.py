@@ -16,17 +16,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from catalog.arrays import Floats
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers.advice import AdvisedError, advised
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.formats import file_tables, within_limits
 from catalog.formats.readers.layouts import has_points, read_table, sets_by_row
-from catalog.formats.readers.records import Options, PointSet, Table, Unsettled
+from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled
 from catalog.storage.store import FilePath, file_path
+from catalog.support.arrays import Floats
 
-__all__ = ["PointSet", "Source", "read_centres", "read_points", "read_set", "read_sets"]
+__all__ = ["GivenPoints", "Source", "read_centres", "read_points", "read_set", "read_sets"]
 
 Source = FilePath | ArrayLike | Entry | Sequence[Entry]
 
@@ -43,22 +43,22 @@ def read_points(source: Source, **options: Any) -> Floats:
     return _read(source, Options.parse(options), one=True)[0].points
 
 
-def read_set(source: Source, **options: Any) -> PointSet:
+def read_set(source: Source, **options: Any) -> GivenPoints:
     """As `read_points`, with what the file claims of the points."""
     return _read(source, Options.parse(options), one=True)[0]
 
 
-def read_centres(source: Source, **options: Any) -> PointSet:
+def read_centres(source: Source, **options: Any) -> GivenPoints:
     """As `read_set`, for windows: one is enough, and they may all lie in one half of the sphere."""
     return _read(source, replace(Options.parse(options), windows=True), one=True)[0]
 
 
-def read_sets(source: Source, **options: Any) -> list[PointSet]:
+def read_sets(source: Source, **options: Any) -> list[GivenPoints]:
     """Every set of a file or an array, unless the option frame picks one. All must be sound."""
     return _read(source, Options.parse(options), one=False)
 
 
-def _read(source: Source, options: Options, *, one: bool) -> list[PointSet]:
+def _read(source: Source, options: Options, *, one: bool) -> list[GivenPoints]:
     with np.errstate(all="ignore"):  # overflow needs no warning: the checks refuse it
         name, tables = _tables(source, options)
         tables, notices = _with_points(name, tables, options)
@@ -114,7 +114,9 @@ def _with_points(name: str, tables: list[Table], options: Options) -> tuple[list
     return tables, []
 
 
-def _checked(name: str, tables: list[Table], frame: int, options: Options, one: bool) -> PointSet:
+def _checked(
+    name: str, tables: list[Table], frame: int, options: Options, one: bool
+) -> GivenPoints:
     table, several = tables[frame - 1], len(tables) > 1
     label = table.label if several or not table.lines else ""
     where = ", ".join(filter(None, [name, f"frame {frame}" if several else "", label]))

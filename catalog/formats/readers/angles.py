@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.checks import LOPSIDED, Located, imbalance
 from catalog.formats.readers.headers import UNITS, role_of
 from catalog.formats.readers.records import Unsettled
 from catalog.geometry import sphere
-from catalog.tolerances import ANGLE_SLACK
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import ANGLE_SLACK
 
 _HALF_TURN = {"degrees": 180.0, "radians": np.pi}
 # In half turns.

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from catalog.arguments import MAX_SIZE
 from catalog.errors import InputError
 from catalog.formats.readers.headers import system_of
 from catalog.formats.readers.records import MAX_LINES, Options, too_large, too_many_points
+from catalog.support.arguments import MAX_SIZE
 
 # One line can hold 5,000 points at full precision.
 MAX_LINE = 500_000

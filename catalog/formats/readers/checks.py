@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catalog.arguments import MAX_SIZE, MIN_SIZE
-from catalog.arrays import Floats
 from catalog.errors import InputError
-from catalog.formats.readers.records import Options, PointSet, Table, Unsettled, too_many_points
-from catalog.tolerances import (
+from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled, too_many_points
+from catalog.support.arguments import MAX_SIZE, MIN_SIZE
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import (
     CENTRE_FIT,
     CENTRE_POINTS,
     CENTRE_SHIFT,
@@ -101,7 +101,7 @@ def centre_of(points: Floats) -> Floats | None:
     return centre if fits and evenness(points - centre) > CLUMPED else None
 
 
-def unit_points(located: Located, options: Options) -> PointSet:
+def unit_points(located: Located, options: Options) -> GivenPoints:
     """The checked points on the unit sphere, with notices of what was done to them."""
     points, table = located.points, located.table
     notices = [*table.notices, *located.notices]
@@ -142,7 +142,7 @@ def unit_points(located: Located, options: Options) -> PointSet:
             "they were optimised with their antipodes, which is another energy"
         )
     last_decimal = rounding(located.points) / radius
-    return PointSet(np.ascontiguousarray(points), "", last_decimal, table.claims, tuple(notices))
+    return GivenPoints(np.ascontiguousarray(points), "", last_decimal, table.claims, tuple(notices))
 
 
 def _nearest(points: Floats) -> tuple[Floats, np.ndarray]:

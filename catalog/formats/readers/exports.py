@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from catalog.arguments import MAX_SIZE
 from catalog.errors import InputError
 from catalog.formats.readers.arrays import array_tables, entry_table
 from catalog.formats.readers.cells import MAX_LINE
@@ -34,6 +33,7 @@ from catalog.formats.readers.text import labelled_values
 from catalog.storage.connection import Connection, in_memory
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
+from catalog.support.arguments import MAX_SIZE
 
 
 class NotAnExport(Exception):

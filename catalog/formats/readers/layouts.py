@@ -9,8 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.arguments import MAX_SIZE
-from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.checks import (
     AS_EVEN,
@@ -30,8 +28,8 @@ from catalog.formats.readers.checks import (
 from catalog.formats.readers.columns import by_header, by_option, cartesian, whole
 from catalog.formats.readers.records import (
     MAX_NUMBERS,
+    GivenPoints,
     Options,
-    PointSet,
     Proposal,
     Table,
     Unsettled,
@@ -44,7 +42,9 @@ from catalog.formats.readers.tables import (
     varying,
     without_ids,
 )
-from catalog.tolerances import COARSEST_RADIUS, REPEATED_POINT
+from catalog.support.arguments import MAX_SIZE
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import COARSEST_RADIUS, REPEATED_POINT
 
 # Three rows of x, y and z may come with this many rows of other values.
 _OTHER_ROWS = 2
@@ -53,7 +53,7 @@ _WRAPPED_POINTS = 6
 _AS_ONE_LIST: Proposal = {"columns": ("x", "y", "z")}
 
 
-def read_table(table: Table, options: Options) -> PointSet:
+def read_table(table: Table, options: Options) -> GivenPoints:
     """The checked points of a table."""
     if not table.values.size:
         raise InputError("the set is empty")

@@ -22,7 +22,7 @@ from catalog.formats.readers.records import (
     library,
     too_many_points,
 )
-from catalog.tolerances import SAME_DISTANCES
+from catalog.support.tolerances import SAME_DISTANCES
 
 
 def read_obj(data: bytes, options: Options) -> Iterator[Table]:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.arrays import Floats
 from catalog.formats.readers.checks import centre_of, lengths, on_sphere
 from catalog.formats.readers.headers import mark_of
 from catalog.formats.readers.records import Options, Table
-from catalog.tolerances import COARSEST_RADIUS
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import COARSEST_RADIUS
 
 Mask = NDArray[np.bool_]
 

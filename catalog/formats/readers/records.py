@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from catalog.arguments import MAX_SIZE, parse_integer
-from catalog.arrays import Floats
 from catalog.errors import InputError
+from catalog.support.arguments import MAX_SIZE, parse_integer
+from catalog.support.arrays import Floats
 
 # The limits of one file, after decompression, for the readers that hold all of it at once.
 MAX_BYTES = 384 * 2**20
@@ -118,7 +118,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class PointSet:
+class GivenPoints:
     """Checked points (N, 3) on the unit sphere, and where they came from."""
 
     points: Floats

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from catalog.arrays import Floats
 from catalog.errors import InputError
 from catalog.formats.readers.cells import stands_for_number
 from catalog.formats.readers.records import Table, Unsettled, quoted
+from catalog.support.arrays import Floats
 
 
 def numeric_columns(table: Table) -> list[int]:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from catalog.arguments import MAX_SIZE
 from catalog.errors import InputError
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.cells import (
@@ -33,6 +32,7 @@ from catalog.formats.readers.records import (
     quoted,
     too_many_points,
 )
+from catalog.support.arguments import MAX_SIZE
 
 # Characters of titles and comments above one set.
 _MAX_TITLES = 100_000

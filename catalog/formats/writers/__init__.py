@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from catalog.arguments import Ranks, Sizes
 from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
@@ -12,6 +11,7 @@ from catalog.formats.writers.selection import Selection, parse_selection
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath, Store, file_path
+from catalog.support.arguments import Ranks, Sizes
 
 Writer = Callable[[Selection, Path], None]
 

@@ -12,7 +12,7 @@ from catalog.errors import StorageError
 from catalog.formats.writers.selection import Selection
 from catalog.storage.connection import first_line, utf8_literal
 from catalog.storage.schema import literal
-from catalog.version import __version__
+from catalog.support.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,12 +8,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from catalog.arguments import format_spans
 from catalog.entry import Entry, Saddle
 from catalog.formats.writers.selection import Selection
 from catalog.potentials import TITLES
 from catalog.storage.schema import ALL_MINIMA
-from catalog.version import __version__
+from catalog.support.arguments import format_spans
+from catalog.support.version import __version__
 
 _ESCAPES = str.maketrans(
     {c: "\\" + c for c in "&%$#_{}"}

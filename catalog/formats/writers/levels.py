@@ -20,7 +20,7 @@ from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.writers.selection import Selection
 from catalog.geometry.sphere import to_angles
-from catalog.version import __version__
+from catalog.support.version import __version__
 
 # MATLAB loads no variable of this size from a file of version 5, though SciPy writes twice as much.
 _TOO_MANY_BYTES = 2**31

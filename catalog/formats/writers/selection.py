@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from catalog.arguments import Ranks, Sizes, format_sizes, one_or_many
 from catalog.entry import Entry, id_of
 from catalog.errors import CatalogWarning, InputError, NotFoundError, StorageError
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import Filters, PointGroups, parse_filters
 from catalog.storage.matches import locate
 from catalog.storage.store import Store
+from catalog.support.arguments import Ranks, Sizes, format_sizes, one_or_many
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TextIO
 
 from catalog.entry import Entry
+from catalog.formats.spreadsheets import spreadsheet_text
 from catalog.formats.writers.selection import Selection, facts
-from catalog.text import spreadsheet_text
-from catalog.version import __version__
+from catalog.support.version import __version__
 
 _BARE_WORD = re.compile(r"[A-Za-z0-9_.:+-]+")
 _BOOLEANS = ("t", "f", "true", "false")

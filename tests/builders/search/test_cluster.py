@@ -100,14 +100,14 @@ def test_only_workers_need_the_package_and_the_last_ones_death_is_named(address)
 def test_an_unfit_worker_is_named(address, tmp_path):
     with worker(address, **with_package(tmp_path, __init__="")) as (_, client):
         for version, cause in [
-            (None, "No module named 'catalog.version'"),
+            (None, "No module named 'catalog.support.version'"),
             ("0.0.1", f"has sphere-minima 0.0.1, but the build has {catalog.__version__}"),
             (catalog.__version__, "No module named 'catalog.potentials'"),
         ]:
             if version:
                 with_package(tmp_path, version=f"__version__ = {version!r}")
             client.run(exec, "import importlib; importlib.invalidate_caches()")
-            client.run(exec, "import sys; sys.modules.pop('catalog.version', None)")
+            client.run(exec, "import sys; sys.modules.pop('catalog.support.version', None)")
             with cluster.connect(address) as executor:
                 assert cause in failure(executor)
 

@@ -6,9 +6,10 @@ import pytest
 
 import catalog
 from catalog.builders.relaxation.refine import descend
-from catalog.builders.search import jobs, loading, lowest_only, planner, run
+from catalog.builders.search import jobs, loading, planner, run
 from catalog.builders.search.level import End, Level, Levels
-from catalog.builders.search.lowest_only import LowestOnly
+from catalog.builders.search.lowest import policy as lowest_only
+from catalog.builders.search.lowest.policy import LowestOnly
 from catalog.builders.search.settings import parse_settings
 from catalog.builders.strategies import STRATEGIES
 from catalog.potentials import POTENTIALS, parse_potential

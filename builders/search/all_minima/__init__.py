@@ -1,0 +1,1 @@
+"""The search for all minima of a size."""

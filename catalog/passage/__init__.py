@@ -1,0 +1,1 @@
+"""Escape and capture: mean first passage times for an arrangement of windows."""

@@ -1,0 +1,1 @@
+"""What knows nothing of spheres: arguments, arrays, colours, progress, workers, tolerances."""
