@@ -13,6 +13,8 @@ from catalog.errors import InputError
 MIN_SIZE = 2
 # The dense Hessian of 5,000 particles takes 800 MB, and its eigenvalues take minutes.
 MAX_SIZE = 5000
+# Work in linear memory still visits every pair, and this many points have five billion.
+MAX_POINTS = 100_000
 
 # A float serves if it is whole, as the integers in a row of a data frame often are.
 Whole = SupportsIndex | float | str
