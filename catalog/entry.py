@@ -1,20 +1,16 @@
-"""What the catalog knows about one critical point."""
+"""The records: what the catalog knows about one critical point, and a set of points for use."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Literal
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
-from catalog.potentials import parse_potential
-from catalog.support.arrays import Floats, Integers
-
-if TYPE_CHECKING:
-    from catalog.geometry.arrangement import Arrangement
+from catalog.configuration import Configuration
+from catalog.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Entry:
+class Entry(Configuration):
     """A critical point of the energy, up to rotation, reflection and order.
 
     The fields are the columns of the `minima` and `saddles` tables, with the coordination counts
@@ -71,118 +67,6 @@ class Entry:
 
         return same_shape(self.coordinates, other.coordinates)
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.coordinates, dtype, copy=copy is not False)
-
-    def __len__(self) -> int:
-        return len(self.coordinates)
-
-    def __bool__(self) -> bool:
-        """True even for a damaged row without points, which `len` would make false."""
-        return True
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.coordinates[index].copy()
-
-    @property
-    def triangles(self) -> Integers:
-        """The hull (2N − 4, 3): indices of particles, anticlockwise seen from outside.
-
-        Faces with four or more corners have the diagonals behind `coordination_counts`.
-        """
-        return self._arrangement.hull.triangles.copy()
-
-    @property
-    def neighbours(self) -> list[Integers]:
-        """For each particle, the indices of its neighbours, anticlockwise seen from outside."""
-        return [ring.copy() for ring in self._arrangement.neighbours]
-
-    @property
-    def defect_groups(self) -> list[Integers]:
-        """The indices in each of the `scars` connected groups of particles that are not six-fold.
-
-        The largest group comes first. A lone defect is a group of one.
-        """
-        return [group.copy() for group in self._arrangement.defect_groups]
-
-    @property
-    def cell_areas(self) -> Floats:
-        """The areas (N,) of the particles' Voronoi cells, which sum to 4π."""
-        return self._arrangement.cell_areas.copy()
-
-    @property
-    def particle_energies(self) -> Floats:
-        """Each particle's half of the energies of its pairs (N,), which sum to `energy`."""
-        return parse_potential(self.potential).particle_energies(self.coordinates)
-
-    @property
-    def symmetry_operations(self) -> Floats:
-        """The matrices M (symmetry_order, 3, 3) for which `coordinates @ M.T` is the same set.
-
-        The identity comes first.
-        """
-        return self._arrangement.finite_operations.copy()
-
-    @property
-    def chiral(self) -> bool:
-        """Whether the symmetry has no mirror, inversion or improper rotation."""
-        return self._arrangement.chiral
-
-    @property
-    def dipole(self) -> Floats:
-        """The sum (3,) of the points."""
-        total: Floats = self.coordinates.sum(axis=0)
-        return total
-
-    @property
-    def covering_radius(self) -> float:
-        """The longest chord from a place on the sphere to the particle nearest to it."""
-        return self._arrangement.covering_radius
-
-    def normal_modes(self) -> tuple[Floats, Floats]:
-        """The eigenvalues and modes of the Hessian on the sphere, without the rigid rotations.
-
-        Returns
-        -------
-        eigenvalues : ndarray, shape (2N − 3,)
-            Ascending, so the first is `min_hessian_eigenvalue`. N = 2 has two.
-        modes : ndarray, shape (2N − 3, N, 3)
-            Orthonormal motions of the particles, tangent to the sphere. A step t along a mode
-            raises the energy by its eigenvalue times t²/2.
-
-        Examples
-        --------
-        >>> eigenvalues, modes = catalog.get("coulomb", 12).normal_modes()
-        >>> modes.shape
-        (21, 12, 3)
-        """
-        from catalog.potentials.hessian import normal_modes
-
-        return normal_modes(parse_potential(self.potential), self.coordinates)
-
-    def oriented(self) -> Floats:
-        """The points, turned to a standard orientation with the main axis on z.
-
-        Returns
-        -------
-        ndarray, shape (N, 3)
-            A rotation of `coordinates`, row for row, so `triangles` and `neighbours` still apply.
-            It does not depend on the stored orientation.
-
-        Examples
-        --------
-        >>> heights = catalog.get("coulomb", 7).oriented()[:, 2]
-        >>> np.sort(np.abs(heights)).round(9)
-        array([0., 0., 0., 0., 0., 1., 1.])
-        """
-        return self._arrangement.oriented.copy()
-
-    @property
-    def _arrangement(self) -> "Arrangement":
-        from catalog.geometry.arrangement import arrangement_of
-
-        return arrangement_of(self.coordinates)
-
 
 class Minimum(Entry):
     """A local minimum."""
@@ -195,6 +79,74 @@ class Minimum(Entry):
 
 class Saddle(Entry):
     """A critical point with `morse_index` directions that lead downhill."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PointSet(Configuration):
+    """Well spread points, and where they come from. They serve as their array (N, 3).
+
+    `source` is "catalog" for shipped points, which have an `id` if they are an entry. Points that
+    are "generated" or "relaxed" are as near to rest as `gradient_norm` says, and are not verified.
+
+    The rows of an `antipodal` set are N directions, which stand for the 2N particles
+    `np.vstack([x, -x])`. The energy, the geometry and the meshes are those of these particles, so
+    indices run to 2N. Areas, energies and weights come one for each direction, as the sum over
+    its two ends.
+
+    Examples
+    --------
+    >>> from catalog.entry import PointSet
+    >>> axes = PointSet(
+    ...     coordinates=np.eye(3), potential="coulomb", energy=9.985281374, gradient_norm=0.0,
+    ...     source="relaxed", antipodal=True,
+    ... )
+    >>> axes.N, axes.triangles.shape, axes.cell_areas.shape
+    (3, (8, 3), (3,))
+    """
+
+    coordinates: Floats
+    potential: str
+    energy: float
+    gradient_norm: float
+    source: Literal["catalog", "generated", "relaxed"]
+    id: str | None = None
+    antipodal: bool = False
+
+    def __repr__(self) -> str:
+        rows = ("antipodal direction" if self.antipodal else "point") + "s" * (self.N != 1)
+        if self.source == "catalog":
+            what = f"{rows} from the catalog" + (f" ({self.id})" if self.id else "")
+        else:
+            what = f"{self.source} {rows}"
+        return (
+            f"<PointSet of {self.N:,} {what}: {self.potential} energy {self.energy:.10g}, "
+            f"gradient norm {self.gradient_norm:.1e}>"
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.potential, self.N))
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the rows are the same, in the same order, and mean the same."""
+        if not isinstance(other, PointSet):
+            return NotImplemented
+        alike = (self.potential, self.antipodal) == (other.potential, other.antipodal)
+        return alike and np.array_equal(self.coordinates, other.coordinates)
+
+    @property
+    def N(self) -> int:
+        """The number of rows."""
+        return len(self.coordinates)
+
+    @property
+    def min_distance(self) -> float:
+        """The shortest chord between two particles. It is infinite for a single one."""
+        return self._arrangement.min_distance
+
+    @property
+    def _particles(self) -> Floats:
+        rows = self.coordinates
+        return np.vstack([rows, -rows]) if self.antipodal else rows
 
 
 def id_of(value: object) -> str:

@@ -10,6 +10,7 @@ from catalog.geometry.congruence import handedness
 from catalog.geometry.groups import LINEAR
 from catalog.geometry.hull import Coordination, coordination
 from catalog.geometry.orientation import standard_rotation
+from catalog.geometry.sphere import min_distance
 from catalog.geometry.symmetry import Symmetry, operations, point_group
 from catalog.support.arrays import Floats, Integers
 
@@ -28,8 +29,8 @@ class Arrangement:
         """The triangulated hull, or an InputError if there is none."""
         if not self._coordination.counts:
             raise InputError(
-                f"these {len(self._points)} points lie in one plane, so they have no triangles, "
-                "neighbours or defects: a hull needs N = 4 or more, and a volume"
+                f"these points (N = {len(self._points)}) lie in one plane, so they have no "
+                "triangles, neighbours or defects: a hull needs N = 4 or more, and a volume"
             )
         return self._coordination
 
@@ -52,6 +53,11 @@ class Arrangement:
     def covering_radius(self) -> float:
         """The chord from the deepest hole to the particles around it."""
         return mesh.covering_radius(self._points, self._coordination)
+
+    @cached_property
+    def min_distance(self) -> float:
+        """The shortest chord between two particles."""
+        return min_distance(self._points)
 
     @property
     def finite_operations(self) -> Floats:
@@ -78,6 +84,8 @@ class Arrangement:
 
     @cached_property
     def _symmetry(self) -> Symmetry:
+        if len(self._points) == 1:
+            raise InputError("a single point has no finite symmetry and no standard orientation")
         return operations(self._points)
 
 

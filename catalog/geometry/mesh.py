@@ -1,6 +1,7 @@
 """What follows from the triangulated hull: neighbours, defects and Voronoi cells."""
 
 import numpy as np
+from scipy.optimize import nnls
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -8,6 +9,7 @@ from catalog.geometry.diagonals import REGULAR
 from catalog.geometry.hull import Coordination, plane_normal, triangle_normals
 from catalog.geometry.sphere import frames, normalise
 from catalog.support.arrays import Floats, Integers
+from catalog.support.tolerances import COPLANAR
 
 
 def neighbour_rings(hull: Coordination) -> list[Integers]:
@@ -58,12 +60,15 @@ def cell_areas(points: Floats, hull: Coordination) -> Floats:
 
 
 def covering_radius(points: Floats, hull: Coordination) -> float:
-    """The longest chord from a particle to a corner of its cell.
+    """The longest chord from a place on the sphere to the particle nearest to it.
 
-    For points that no hemisphere holds, as at any critical point, no place is further from all.
+    That place is a corner of a cell, unless a hemisphere holds all particles. Then it lies
+    opposite the point of their hull that is nearest to the centre.
     """
-    if not hull.counts:
-        return float(np.sqrt(2 + 2 * abs(points[0] @ plane_normal(points))))
+    shares = nnls(np.vstack([points.T, np.ones(len(points))]), np.array([0.0, 0, 0, 1]))[0]
+    depth = np.linalg.norm(shares @ points) / shares.sum()
+    if depth > COPLANAR or not hull.counts:
+        return float(np.sqrt(2 + 2 * depth))
     holes = normalise(triangle_normals(points, hull.triangles))
     return float(np.linalg.norm(holes - points[hull.triangles[:, 0]], axis=1).max())
 

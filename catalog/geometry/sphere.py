@@ -24,6 +24,13 @@ def random_rotation(rng: np.random.Generator) -> Floats:
     return frames(first, second)
 
 
+def min_distance(points: Floats) -> float:
+    """The shortest chord between two of the points (N, 3), in linear memory; infinite for one."""
+    from scipy.spatial import KDTree
+
+    return float(KDTree(points).query(points, k=[2])[0].min())
+
+
 def frames(first: Floats, second: Floats) -> Floats:
     """Right-handed orthonormal frames (..., 3, 3), by rows, from unit vectors (..., 3).
 

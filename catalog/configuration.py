@@ -1,0 +1,144 @@
+"""What can be done with any points on the sphere, whether they are stored or generated."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from catalog.potentials import parse_potential
+from catalog.support.arrays import Floats, Integers
+
+if TYPE_CHECKING:
+    from catalog.geometry.arrangement import Arrangement
+
+
+class Configuration:
+    """Points under a potential. They serve as their array (N, 3).
+
+    The geometry is computed on first use, and each array returned is the caller's own.
+    """
+
+    coordinates: Floats
+    potential: str
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.coordinates, dtype, copy=copy is not False)
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    def __bool__(self) -> bool:
+        """True even for a damaged row without points, which `len` would make false."""
+        return True
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.coordinates[index].copy()
+
+    @property
+    def triangles(self) -> Integers:
+        """The hull (2N − 4, 3): indices of particles, anticlockwise seen from outside.
+
+        Faces with four or more corners have the diagonals behind `coordination_counts`.
+        """
+        return self._arrangement.hull.triangles.copy()
+
+    @property
+    def neighbours(self) -> list[Integers]:
+        """For each particle, the indices of its neighbours, anticlockwise seen from outside."""
+        return [ring.copy() for ring in self._arrangement.neighbours]
+
+    @property
+    def defect_groups(self) -> list[Integers]:
+        """The indices in each of the `scars` connected groups of particles that are not six-fold.
+
+        The largest group comes first. A lone defect is a group of one.
+        """
+        return [group.copy() for group in self._arrangement.defect_groups]
+
+    @property
+    def cell_areas(self) -> Floats:
+        """The areas (N,) of the particles' Voronoi cells, which sum to 4π."""
+        return self._by_row(self._arrangement.cell_areas)
+
+    @property
+    def particle_energies(self) -> Floats:
+        """Each particle's half of the energies of its pairs (N,), which sum to `energy`."""
+        return self._by_row(parse_potential(self.potential).particle_energies(self._particles))
+
+    @property
+    def symmetry_operations(self) -> Floats:
+        """The matrices M (symmetry_order, 3, 3) for which `coordinates @ M.T` is the same set.
+
+        The identity comes first.
+        """
+        return self._arrangement.finite_operations.copy()
+
+    @property
+    def chiral(self) -> bool:
+        """Whether the symmetry has no mirror, inversion or improper rotation."""
+        return self._arrangement.chiral
+
+    @property
+    def dipole(self) -> Floats:
+        """The sum (3,) of the points."""
+        total: Floats = self._particles.sum(axis=0)
+        return total
+
+    @property
+    def covering_radius(self) -> float:
+        """The longest chord from a place on the sphere to the particle nearest to it."""
+        return self._arrangement.covering_radius
+
+    def normal_modes(self) -> tuple[Floats, Floats]:
+        """The eigenvalues and modes of the Hessian on the sphere, without the rigid rotations.
+
+        Returns
+        -------
+        eigenvalues : ndarray, shape (2N − 3,)
+            Ascending, so the first is `min_hessian_eigenvalue`. N = 2 has two.
+        modes : ndarray, shape (2N − 3, N, 3)
+            Orthonormal motions of the particles, tangent to the sphere. A step t along a mode
+            raises the energy by its eigenvalue times t²/2.
+
+        Examples
+        --------
+        >>> eigenvalues, modes = catalog.get("coulomb", 12).normal_modes()
+        >>> modes.shape
+        (21, 12, 3)
+        """
+        from catalog.potentials.hessian import normal_modes
+
+        return normal_modes(parse_potential(self.potential), self._particles)
+
+    def oriented(self) -> Floats:
+        """The points, turned to a standard orientation with the main axis on z.
+
+        Returns
+        -------
+        ndarray, shape (N, 3)
+            A rotation of `coordinates`, row for row, so `triangles` and `neighbours` still apply.
+            It does not depend on the stored orientation.
+
+        Examples
+        --------
+        >>> heights = catalog.get("coulomb", 7).oriented()[:, 2]
+        >>> np.sort(np.abs(heights)).round(9)
+        array([0., 0., 0., 0., 0., 1., 1.])
+        """
+        return self._arrangement.oriented[: len(self)].copy()
+
+    @property
+    def _arrangement(self) -> "Arrangement":
+        from catalog.geometry.arrangement import arrangement_of
+
+        return arrangement_of(self._particles)
+
+    @property
+    def _particles(self) -> Floats:
+        """The points that the rows stand for, the rows themselves first."""
+        return self.coordinates
+
+    def _by_row(self, shares: Floats) -> Floats:
+        """For each row, the sum of the shares of the particles that it stands for."""
+        total: Floats = shares.reshape(-1, len(self)).sum(axis=0)
+        return total
