@@ -38,16 +38,20 @@ def test_each_half_of_the_closest_shipped_pairs_gets_its_own_id_alone(tmp_path):
 
 
 def test_two_minima_of_equal_energy_get_their_own_ids_in_either_order(tmp_path):
-    """The two minima of 16 particles change places between the exponents 1 and 20."""
+    """The two minima of 16 particles change places at the exponent 8.354.
+
+    Above 10 or so the T structure is unstable, and rounding decides where its descent ends.
+    """
     starts = [catalog.get("coulomb", 16, rank).coordinates for rank in (1, 2)]
 
     def pair(exponent):
         return [descend(parse_potential(f"riesz:{exponent!r}"), each) for each in starts]
 
-    exponent = brentq(lambda s: np.subtract(*(m.energy for m in pair(s))), 1, 20, xtol=1e-14)
+    exponent = brentq(lambda s: np.subtract(*(m.energy for m in pair(s))), 8, 8.6, xtol=1e-14)
     first, second = pair(exponent)
     assert first.energy == pytest.approx(second.energy, rel=1e-13)
-    assert first.point_group != second.point_group
+    assert (first.point_group, second.point_group) == ("T", "D4d")
+    assert exponent == pytest.approx(8.354, abs=1e-3)
     name, sets = first.potential, [first.coordinates, second.coordinates]
     forwards = imported(tmp_path / "a.duckdb", sets, name)
     backwards = imported(tmp_path / "b.duckdb", [disguised(each, 1) for each in sets[::-1]], name)
