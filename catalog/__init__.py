@@ -11,57 +11,20 @@ from pathlib import Path as _Path
 if not (_Path(__file__).parent / "builders").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 
-from catalog.api import Catalog
-from catalog.entry import Minimum
-from catalog.errors import (
-    CatalogError,
-    CatalogWarning,
-    InputError,
-    NotFoundError,
-    NotSearchedError,
-    StorageError,
-)
+from catalog.api import Catalog as Catalog
+from catalog.entry import Minimum as Minimum
+from catalog.errors import CatalogError as CatalogError
+from catalog.errors import CatalogWarning as CatalogWarning
+from catalog.errors import InputError as InputError
+from catalog.errors import NotFoundError as NotFoundError
+from catalog.errors import NotSearchedError as NotSearchedError
+from catalog.errors import StorageError as StorageError
 from catalog.potentials import PotentialNames as _PotentialNames
 from catalog.storage.store import FilePath as _FilePath
 from catalog.storage.store import file_path as _file_path
 from catalog.support.arguments import Sizes as _Sizes
 from catalog.support.progress import progress_bar as _progress_bar
-from catalog.support.version import __version__
-
-__all__ = [
-    "Catalog",
-    "CatalogError",
-    "CatalogWarning",
-    "InputError",
-    "Minimum",
-    "NotFoundError",
-    "NotSearchedError",
-    "StorageError",
-    "__version__",
-    "atlas",
-    "build",
-    "compare",
-    "count_fit",
-    "counts",
-    "coverage",
-    "energy",
-    "export",
-    "get",
-    "get_all",
-    "identify",
-    "mfpt_capture",
-    "mfpt_escape",
-    "mfpt_table",
-    "minima",
-    "near_partial_optima",
-    "open",
-    "partial_optima",
-    "plot",
-    "scaling",
-    "spectrum",
-    "sql",
-    "validate",
-]
+from catalog.support.version import __version__ as __version__
 
 _shipped = Catalog()
 get = _shipped.get
@@ -181,3 +144,7 @@ def build(
     with _progress_bar() as progress:
         run_build(_file_path(path), settings, workers, scheduler, progress)
     return Catalog(path)
+
+
+# Every function and class above is public, unless its name starts with an underscore.
+__all__ = ["__version__", *(k for k, each in vars().items() if k[0] != "_" and callable(each))]

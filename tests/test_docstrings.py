@@ -5,6 +5,7 @@ import inspect
 import re
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -50,6 +51,26 @@ def test_the_example_runs(call, tmp_path, monkeypatch):
     example = doctest.DocTestParser().get_doctest(call.__doc__, names, call.__name__, None, 0)
     failed, attempted = doctest.DocTestRunner(verbose=False).run(example)
     assert attempted and not failed
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        partial(catalog.energy, np.eye(3), "log"),
+        partial(catalog.identify, np.eye(3), "log"),
+        partial(catalog.compare, np.eye(3), "log"),
+        partial(catalog.Catalog("none.duckdb", missing_ok=True).import_files, np.eye(3), "log"),
+        partial(catalog.mfpt_escape, 12, radius=0.1),
+        partial(catalog.mfpt_capture, points=np.eye(3), radius=0.1),
+        partial(catalog.mfpt_table, "escape", 12, radius=0.1),
+        partial(catalog.plot, "potentials"),
+    ],
+    ids=lambda call: call.func.__name__,
+)
+@pytest.mark.parametrize("keyword", ["colums", "extra", "room"])
+def test_an_unknown_keyword_is_named(call, keyword):
+    with pytest.raises(TypeError, match=f"unexpected keyword argument '{keyword}'"):
+        call(**{keyword: None})
 
 
 def test_a_lookup_imports_nothing_heavy():

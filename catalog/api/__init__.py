@@ -19,6 +19,8 @@ class Catalog(Lookups, Points, Analyses, Times, Exports, Pictures, Checks):
     ----------
     path : str or path, optional
         A DuckDB file, as `build` or `export` writes it. Without it, the shipped catalog.
+    missing_ok : bool, default False
+        Accept a file that does not exist yet, for `import_files` to create.
 
     Examples
     --------

@@ -1,16 +1,24 @@
-"""What all the doors of a Catalog share."""
+"""What the methods of `Catalog` share.
 
+They are grouped by job, in one class for each module of this folder. `Catalog` inherits them all.
+"""
+
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeVar
 
-from catalog.storage.store import FilePath, Store
+from catalog.formats.reading import OPTIONS, spell_out
+from catalog.storage.store import FilePath, Store, file_path
+
+_Call = TypeVar("_Call", bound=Callable[..., Any])
 
 
 class Doors:
-    """The store that a group of doors leads to."""
+    """The base of each group of methods. It knows which catalog they work on."""
 
-    def __init__(self, path: FilePath | None = None) -> None:
-        self._store = Store.open(path)
+    def __init__(self, path: FilePath | None = None, *, missing_ok: bool = False) -> None:
+        self._store = Store(file_path(path)) if path and missing_ok else Store.open(path)
 
     def __repr__(self) -> str:
         return f"<Catalog: {self._store}>"
@@ -19,9 +27,17 @@ class Doors:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        """There is nothing to close."""
+        """A `with` block is allowed but not needed: each call closes the file before it returns."""
 
     @property
     def path(self) -> Path | None:
         """The catalog's file; None for the shipped catalog."""
         return self._store.path
+
+
+def reads_points(call: _Call) -> _Call:
+    """Make `help` list the reading options by name, for a call that takes `**reading`."""
+    spell_out(call, {name: kind for name, (kind, _) in OPTIONS.items()})
+    entries = "".join(f"\n{name} : optional\n    {text}" for name, (_, text) in OPTIONS.items())
+    call.__doc__ = (inspect.getdoc(call) or "").replace("\n\nReturns\n", f"{entries}\n\nReturns\n")
+    return call

@@ -6,6 +6,7 @@ from catalog.api.base import Doors
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
 from catalog.support.arguments import Ranks, Sizes
+from catalog.support.forwarding import passed_on
 from catalog.support.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -58,18 +59,8 @@ class Checks(Doors):
         >>> catalog.validate("ne", "4-12", workers=1).ok
         True
         """
+        arguments = passed_on(locals(), but="self")
         from catalog.validators.run import validate_store
 
         with progress_bar() as progress:
-            return validate_store(
-                self._store,
-                potential,
-                N,
-                rank,
-                point_group,
-                prove=prove,
-                require_proof=require_proof,
-                sample=sample,
-                workers=workers,
-                progress=progress,
-            )
+            return validate_store(self._store, **arguments, progress=progress)

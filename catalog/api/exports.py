@@ -9,6 +9,7 @@ from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath
 from catalog.support.arguments import Ranks, Sizes
+from catalog.support.forwarding import passed_on
 from catalog.support.progress import progress_bar
 
 
@@ -60,19 +61,10 @@ class Exports(Doors):
         >>> np.loadtxt(path).shape
         (72, 3)
         """
+        arguments = passed_on(locals(), but="self")
         from catalog.formats.writers import export
 
-        return export(
-            self._store,
-            out,
-            potential,
-            N,
-            rank,
-            point_group,
-            id=id,
-            saddles=saddles,
-            oriented=oriented,
-        )
+        return export(self._store, **arguments)
 
     def atlas(
         self,

@@ -1,13 +1,15 @@
 """The door for pictures."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
-from catalog.api.base import Doors
+from catalog.api.base import Doors, reads_points
+from catalog.formats.reading import Reading
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import FilePath
 from catalog.support.arguments import Ranks, Sizes
+from catalog.support.forwarding import passed_on
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 class Pictures(Doors):
     """Plots."""
 
+    @reads_points
     def plot(
         self,
         kind: str,
@@ -41,13 +44,7 @@ class Pictures(Doors):
         size: str | Sequence[float] | None = None,
         dpi: float | None = None,
         title: str | None = None,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
+        **reading: Unpack[Reading],
     ) -> "Axes":
         """Draw a picture: to a file, on your axes, or with neither in a pyplot figure.
 
@@ -78,8 +75,6 @@ class Pictures(Doors):
             Dots per inch, 170 by default.
         title : str, optional
             In place of the usual title; "" for none.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read `points`, as in `identify`.
 
         Returns
         -------
@@ -89,35 +84,7 @@ class Pictures(Doors):
         --------
         >>> ax = catalog.plot("scars", "best.pdf", potential="nc", N=72, size=(5, 3))
         """
+        arguments = passed_on(locals(), but="self")
         from catalog.plots.draw import plot
 
-        return plot(
-            self._store,
-            kind,
-            out,
-            ax=ax,
-            potential=potential,
-            N=N,
-            rank=rank,
-            point_group=point_group,
-            id=id,
-            energy=energy,
-            points=points,
-            max_gap=max_gap,
-            log=log,
-            problem=problem,
-            radius=radius,
-            diffusivity=diffusivity,
-            sphere_radius=sphere_radius,
-            method=method,
-            size=size,
-            dpi=dpi,
-            title=title,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
+        return plot(self._store, **arguments)

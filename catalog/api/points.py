@@ -1,10 +1,11 @@
 """Doors for a user's own points."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
 
-from catalog.api.base import Doors
+from catalog.api.base import Doors, reads_points
 from catalog.errors import InputError
+from catalog.formats.reading import Reading, given_options
 from catalog.potentials import parse_potential
 from catalog.support.progress import progress_bar
 
@@ -17,18 +18,12 @@ if TYPE_CHECKING:
 class Points(Doors):
     """Points from files and arrays."""
 
+    @reads_points
     def energy(
         self,
         points: "Source",
         potential: str | None = None,
-        *,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
+        **reading: Unpack[Reading],
     ) -> float:
         """The energy of points as they are: the sum of the pair energy over their pairs.
 
@@ -40,8 +35,6 @@ class Points(Doors):
         potential : str, optional
             "ne", "nc", "coulomb", "log", "inverse_square" or "riesz:S". By default, the one that
             the Minimum or the file names.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read the points, as for `identify`.
 
         Returns
         -------
@@ -56,30 +49,15 @@ class Points(Doors):
         from catalog.formats.readers import read_set
 
         chosen = None if potential is None else parse_potential(potential)
-        given = read_set(
-            points,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
+        given = read_set(points, **given_options(reading))
         return energy_of(chosen or named_potential(given), given)
 
+    @reads_points
     def identify(
         self,
         source: "Source",
         potential: str | None = None,
-        *,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
+        **reading: Unpack[Reading],
     ) -> "Identification":
         """What points are, and the entry that they are or relax to.
 
@@ -90,21 +68,6 @@ class Points(Doors):
         potential : str, optional
             "ne", "nc", "coulomb", "log", "inverse_square" or "riesz:S". By default, the one that
             the Minimum or the file names.
-        frame : int, optional
-            One of several sets of points, counted from 1.
-        variable : str, optional
-            An array of a .mat, .npz, JSON or YAML file, or a sheet of a workbook.
-        columns : str or sequence, optional
-            A name for each column, as in "index,lat,lon"; or the places of x, y and z, as in
-            "2,3,4".
-        angles : {"degrees", "radians"}, optional
-            The unit of columns of angles.
-        encoding : str, optional
-            Of a text file, such as "cp932".
-        decimal : {".", ","}, optional
-            The decimal mark.
-        directions : bool, default False
-            Ignore the vectors' lengths, and leave out those that have none.
 
         Returns
         -------
@@ -121,31 +84,14 @@ class Points(Doors):
         """
         from catalog.builders.intake.identify import identify_points
 
-        return identify_points(
-            self._store,
-            source,
-            potential,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
+        return identify_points(self._store, source, potential, **given_options(reading))
 
+    @reads_points
     def import_files(
         self,
         files: "Source | Iterable[Source]",
         potential: str | None = None,
-        *,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
+        **reading: Unpack[Reading],
     ) -> "ImportReport":
         """Polish, validate and add points to this catalog's file: all of them, or none.
 
@@ -155,8 +101,6 @@ class Points(Doors):
             Points, files of points, exports or catalogs.
         potential : str, optional
             Serves the sets that name no potential, and picks among those that do.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read the points, as for `identify`.
 
         Returns
         -------
@@ -177,15 +121,5 @@ class Points(Doors):
 
         with progress_bar() as progress:
             return import_files(
-                self.path,
-                files,
-                potential,
-                progress=progress,
-                frame=frame,
-                variable=variable,
-                columns=columns,
-                angles=angles,
-                encoding=encoding,
-                decimal=decimal,
-                directions=directions,
+                self.path, files, potential, progress=progress, **given_options(reading)
             )

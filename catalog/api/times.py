@@ -1,21 +1,27 @@
 """Doors for escape and capture times."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, SupportsIndex
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsIndex, Unpack
 
-from catalog.api.base import Doors
+from catalog.api.base import Doors, reads_points
+from catalog.formats.reading import Reading
+from catalog.passage.arrangements import Placement
+from catalog.passage.domains import parse_target
+from catalog.passage.problems import CAPTURE, ESCAPE, parse_problem
+from catalog.passage.times import Passage, Question, one_passage
 from catalog.support.arguments import Sizes
+from catalog.support.forwarding import passed_on
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from catalog.formats.readers import Source
-    from catalog.passage.times import Passage
 
 
 class Times(Doors):
     """Mean first passage times."""
 
+    @reads_points
     def mfpt_escape(
         self,
         N: SupportsIndex | None = None,
@@ -28,14 +34,8 @@ class Times(Doors):
         rank: SupportsIndex | None = None,
         id: str | None = None,
         points: "Source | None" = None,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
-    ) -> "Passage":
+        **reading: Unpack[Reading],
+    ) -> Passage:
         """The mean time to leave a sphere through N equal circular windows.
 
         Parameters
@@ -58,8 +58,6 @@ class Times(Doors):
             The entry to put the windows at.
         points : path, array of shape (N, 3) or Minimum, optional
             Your own centres. They are not relaxed.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read `points`, as in `identify`.
 
         Returns
         -------
@@ -73,28 +71,11 @@ class Times(Doors):
         >>> round(nucleus.mfpt, 2)
         0.21
         """
-        from catalog.passage.times import mfpt_escape
+        question = Question.parse(ESCAPE, method, diffusivity, sphere_radius)
+        placement = Placement(self._store, potential, rank, id, points, reading)
+        return one_passage(question, placement, N, radius)
 
-        return mfpt_escape(
-            self._store,
-            N,
-            radius=radius,
-            diffusivity=diffusivity,
-            sphere_radius=sphere_radius,
-            method=method,
-            potential=potential,
-            rank=rank,
-            id=id,
-            points=points,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
-
+    @reads_points
     def mfpt_capture(
         self,
         N: SupportsIndex | None = None,
@@ -111,14 +92,8 @@ class Times(Doors):
         offset: float | None = None,
         volume: float | None = None,
         regular_part: float | None = None,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
-    ) -> "Passage":
+        **reading: Unpack[Reading],
+    ) -> Passage:
         """The capacitance of a spherical target with N pores, and the mean time to its capture.
 
         Parameters
@@ -138,8 +113,6 @@ class Times(Doors):
         volume, regular_part : float, optional
             In place of a ball, any domain: its volume, and the regular part of its Neumann
             Green's function at the target.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read `points`, as in `identify`.
 
         Returns
         -------
@@ -152,32 +125,12 @@ class Times(Doors):
         >>> round(catalog.mfpt_capture(N=2000, radius=0.00625).capacitance, 2)
         0.83
         """
-        from catalog.passage.times import mfpt_capture
+        target = parse_target(target_radius, domain_radius, offset, volume, regular_part)
+        question = Question.parse(CAPTURE, method, diffusivity, target=target)
+        placement = Placement(self._store, potential, rank, id, points, reading)
+        return one_passage(question, placement, N, radius)
 
-        return mfpt_capture(
-            self._store,
-            N,
-            radius=radius,
-            diffusivity=diffusivity,
-            method=method,
-            potential=potential,
-            rank=rank,
-            id=id,
-            points=points,
-            target_radius=target_radius,
-            domain_radius=domain_radius,
-            offset=offset,
-            volume=volume,
-            regular_part=regular_part,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
-
+    @reads_points
     def mfpt_table(
         self,
         problem: str,
@@ -196,13 +149,7 @@ class Times(Doors):
         offset: float | None = None,
         volume: float | None = None,
         regular_part: float | None = None,
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
+        **reading: Unpack[Reading],
     ) -> "pd.DataFrame":
         """Escape or capture times for each of several sizes and radii.
 
@@ -217,8 +164,6 @@ class Times(Doors):
             As in `mfpt_escape`. `sphere_radius` is for escape only.
         target_radius, domain_radius, offset, volume, regular_part : float, optional
             As in `mfpt_capture`, and for capture only.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read `points`, as in `identify`.
 
         Returns
         -------
@@ -233,34 +178,13 @@ class Times(Doors):
         >>> len(table)
         22
         """
-        from catalog.passage.sweeps import mfpt_table
+        from catalog.passage.sweeps import sweep
 
-        return mfpt_table(
-            self._store,
-            problem,
-            N,
-            radius=radius,
-            diffusivity=diffusivity,
-            sphere_radius=sphere_radius,
-            method=method,
-            potential=potential,
-            rank=rank,
-            id=id,
-            points=points,
-            target_radius=target_radius,
-            domain_radius=domain_radius,
-            offset=offset,
-            volume=volume,
-            regular_part=regular_part,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
+        target = parse_target(target_radius, domain_radius, offset, volume, regular_part)
+        asked = Question.parse(parse_problem(problem), method, diffusivity, sphere_radius, target)
+        return sweep(asked, Placement(self._store, potential, rank, id, points, reading), N, radius)
 
+    @reads_points
     def compare(
         self,
         points: "Source",
@@ -270,13 +194,7 @@ class Times(Doors):
         diffusivity: float = 1.0,
         sphere_radius: float | None = None,
         method: str = "expansion",
-        frame: int | None = None,
-        variable: str | None = None,
-        columns: str | Sequence[str | int] | None = None,
-        angles: str | None = None,
-        encoding: str | None = None,
-        decimal: str | None = None,
-        directions: bool = False,
+        **reading: Unpack[Reading],
     ) -> "pd.DataFrame":
         """Your points beside the best arrangement, the Fibonacci spiral and random points.
 
@@ -290,8 +208,6 @@ class Times(Doors):
             Of windows at the points. It adds the escape time for `ne`, or the capacitance for `nc`.
         diffusivity, sphere_radius, method : optional
             With `radius`, as in `mfpt_escape`.
-        frame, variable, columns, angles, encoding, decimal, directions : optional
-            How to read `points`, as in `identify`.
 
         Returns
         -------
@@ -306,21 +222,7 @@ class Times(Doors):
         >>> bool(table.excess["given"] < table.excess["fibonacci"])
         True
         """
+        arguments = passed_on(locals(), but="self")
         from catalog.passage.comparison import compare
 
-        return compare(
-            self._store,
-            points,
-            potential,
-            radius=radius,
-            diffusivity=diffusivity,
-            sphere_radius=sphere_radius,
-            method=method,
-            frame=frame,
-            variable=variable,
-            columns=columns,
-            angles=angles,
-            encoding=encoding,
-            decimal=decimal,
-            directions=directions,
-        )
+        return compare(self._store, **arguments)

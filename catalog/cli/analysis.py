@@ -4,16 +4,15 @@ from typing import Annotated
 
 import typer
 
+import catalog
 from catalog.cli import common
 from catalog.cli.common import Format, print_frame
-from catalog.errors import NotFoundError
-from catalog.storage.store import Store
 from catalog.support.tolerances import SHARED_DISTANCES
 
 
 def partial_optima(
     potential: common.Potentials = None,
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     tolerance: Annotated[
         float, typer.Option(help="The largest norm of the difference in sorted pair distances.")
     ] = SHARED_DISTANCES,
@@ -21,9 +20,7 @@ def partial_optima(
     form: common.OutputFormat = Format.table,
 ) -> None:
     """List the configurations that are minima of all the potentials: by default, of all held."""
-    from catalog.analysis import shared
-
-    frame = shared.partial_optima(Store.open(db), potential, n, tolerance)
+    frame = catalog.Catalog(db).partial_optima(potential, N, tolerance)
     if form is Format.table:
         # A line for each potential, since five ids do not fit side by side.
         lines = frame.explode(["potentials", "ids"]).astype(object)
@@ -31,4 +28,4 @@ def partial_optima(
         frame = lines.rename(columns={"potentials": "potential", "ids": "id"})
     print_frame(frame, form)
     if frame.empty:
-        raise NotFoundError("these potentials share no minimum at these sizes")
+        raise catalog.NotFoundError("these potentials share no minimum at these sizes")

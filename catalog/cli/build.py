@@ -1,4 +1,4 @@
-"""The `build` command."""
+"""The `build` command, which searches for minima and adds them to a catalog file."""
 
 import atexit
 import gc
@@ -8,12 +8,13 @@ import typer
 
 import catalog
 from catalog.cli import common
+from catalog.support.forwarding import passed_on
 
 
 def build(
     db: common.WrittenDatabase,
     potential: common.RequiredPotentials,
-    n: common.RequiredSizes,
+    N: common.RequiredSizes,
     strategy: Annotated[
         list[str] | None,
         typer.Option(
@@ -48,32 +49,22 @@ def build(
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
     """Search for minima and add them to a catalog. The same command resumes a broken-off build."""
-    _spare_the_collector()
+    _collect_garbage_rarely()
     try:
-        built = catalog.build(
-            db,
-            potential,
-            n,
-            strategy=strategy,
-            starts=starts,
-            effort=effort,
-            keep=keep,
-            lowest_above=lowest_above,
-            optimizer=optimizer,
-            seed=seed,
-            start_from=start_from,
-            workers=workers,
-            scheduler=scheduler,
-        )
+        built = catalog.build(db, **passed_on(locals(), but="db"))
     except KeyboardInterrupt:
         common.notice("interrupted: run the same command to resume")
         raise typer.Exit(common.INTERRUPTED) from None
-    totals = built.coverage(potential, n).groupby("potential")[["minima", "relaxations"]].sum()
+    totals = built.coverage(potential, N).groupby("potential")[["minima", "relaxations"]].sum()
     for name, minima, relaxations in totals.itertuples():
         common.notice(f"{name}: {minima:,} minima from {relaxations:,} relaxations in {db}")
 
 
-def _spare_the_collector() -> None:
-    """Save a second of walking the objects of Numba, SciPy and pandas, at import and at exit."""
+def _collect_garbage_rarely() -> None:
+    """Make a build about a second shorter, by running Python's garbage collector less often.
+
+    Importing Numba, SciPy and pandas creates very many lasting objects, which the collector would
+    scan again and again, and once more at exit. Only a command may do this: it owns its process.
+    """
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

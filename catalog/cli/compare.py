@@ -1,18 +1,18 @@
 """The command that sets a user's points beside other arrangements."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
+import catalog
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame
 from catalog.cli.mfpt import Diffusivity, Method
-from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
-from catalog.storage.store import Store
+from catalog.formats.reading import Reading
+from catalog.support.forwarding import passed_on
 
 
-@with_reading_options
 def compare(
     file: Annotated[Path, typer.Argument(help="A file of points.")],
     potential: common.OnePotential = None,
@@ -27,21 +27,10 @@ def compare(
     method: Method = "expansion",
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
-    reading: Reading = NO_OPTIONS,
+    **reading: Unpack[Reading],
 ) -> None:
     """Set your points beside the best, a spiral and random ones."""
-    from catalog.passage import comparison
-
-    frame = comparison.compare(
-        Store.open(db),
-        file,
-        potential,
-        radius=radius,
-        diffusivity=diffusivity,
-        sphere_radius=sphere_radius,
-        method=method,
-        **reading,
-    )
+    frame = catalog.Catalog(db).compare(file, **passed_on(locals(), but="file db form"))
     print_frame(frame.reset_index(), form)
     if (best := frame.attrs["best"]) == "fit":
         notice("The catalog has no minimum of this size, so the best energy is fitted.")

@@ -5,16 +5,17 @@ from typing import Annotated
 
 import typer
 
+import catalog
 from catalog.cli import common
-from catalog.formats import writers
 from catalog.formats.citations import bibtex
-from catalog.storage.store import Store
+from catalog.formats.writers import FORMATS
+from catalog.support.forwarding import passed_on
 
 
 def export(
-    out: Annotated[Path, typer.Argument(help=f"A file ending in {', '.join(writers.FORMATS)}.")],
+    out: Annotated[Path, typer.Argument(help=f"A file ending in {', '.join(FORMATS)}.")],
     potential: common.Potentials = None,
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     rank: common.Ranks = None,
     point_group: common.PointGroups = None,
     id: Annotated[
@@ -27,17 +28,7 @@ def export(
     db: common.Database = None,
 ) -> None:
     """Write minima to a file, in the format that its suffix names."""
-    path = writers.export(
-        Store.open(db),
-        out,
-        potential,
-        n,
-        rank,
-        point_group,
-        id=id,
-        saddles=saddles,
-        oriented=oriented,
-    )
+    path = catalog.Catalog(db).export(**passed_on(locals(), but="db"))
     common.notice(f"wrote {path}")
 
 

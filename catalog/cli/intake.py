@@ -2,15 +2,14 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
 
+import catalog
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame, print_record
-from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
-from catalog.storage.store import Store
-from catalog.support.progress import progress_bar
+from catalog.formats.reading import Reading
 
 if TYPE_CHECKING:
     from catalog.builders.intake.identify import Identification
@@ -19,18 +18,15 @@ if TYPE_CHECKING:
 _SHOWN = 40
 
 
-@with_reading_options
 def identify(
     file: Annotated[Path, typer.Argument(help="A file of points.")],
     potential: common.OnePotential = None,
     db: common.Database = None,
-    reading: Reading = NO_OPTIONS,
     form: common.OutputFormat = Format.table,
+    **reading: Unpack[Reading],
 ) -> None:
     """Say whether points are a minimum, and which. Exit with 1 if the catalog lacks it."""
-    from catalog.builders.intake.identify import identify_points
-
-    found = identify_points(Store.open(db), file, potential, **reading)
+    found = catalog.Catalog(db).identify(file, potential, **reading)
     before = (
         "potential",
         "N",
@@ -52,21 +48,17 @@ def identify(
         raise typer.Exit(1)
 
 
-@with_reading_options
 def import_files(
     files: Annotated[list[Path], typer.Argument(help="Files of points, exports or catalogs.")],
     db: common.WrittenDatabase,
     potential: common.OnePotential = None,
-    reading: Reading = NO_OPTIONS,
     form: common.OutputFormat = Format.table,
+    **reading: Unpack[Reading],
 ) -> None:
     """Polish, validate and add every set of points in the files, or none of them."""
     import pandas as pd
 
-    from catalog.builders.intake import importing
-
-    with progress_bar() as progress:
-        report = importing.import_files(db, files, potential, progress=progress, **reading)
+    report = catalog.Catalog(db, missing_ok=True).import_files(files, potential, **reading)
     shown = report.sets[:_SHOWN] if form is Format.table else report.sets
     print_frame(pd.DataFrame([asdict(each) for each in shown]), form)
     if len(shown) < len(report.sets):

@@ -2,15 +2,16 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 import typer
 
+import catalog
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame, print_record
-from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
-from catalog.storage.store import Store
+from catalog.formats.reading import Reading
 from catalog.support.arguments import parse_sizes
+from catalog.support.forwarding import passed_on
 
 if TYPE_CHECKING:
     from catalog.passage.times import Passage
@@ -31,13 +32,12 @@ _Points = Annotated[
 
 
 @app.command()
-@with_reading_options
 def escape(
     radius: Annotated[
         list[float],
         typer.Option(metavar="R", help="From a window's centre to its rim. Repeatable."),
     ],
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     diffusivity: Diffusivity = 1.0,
     sphere_radius: Annotated[
         float, typer.Option(help="The sphere's radius, in the unit of --radius.")
@@ -49,37 +49,22 @@ def escape(
     points: _Points = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
-    reading: Reading = NO_OPTIONS,
+    **reading: Unpack[Reading],
 ) -> None:
     """The mean time to leave a sphere through N windows.
 
     By default they lie at the lowest ne minimum. Several sizes or radii give a table.
     """
-    _answer(
-        "escape",
-        Store.open(db),
-        n,
-        radius,
-        form,
-        diffusivity=diffusivity,
-        sphere_radius=sphere_radius,
-        method=method,
-        potential=potential,
-        rank=rank,
-        id=id,
-        points=points,
-        **reading,
-    )
+    _answer("escape", db, N, radius, form, passed_on(locals(), but="db N radius form"))
 
 
 @app.command()
-@with_reading_options
 def capture(
     radius: Annotated[
         list[float],
         typer.Option(metavar="R", help="A pore's chord radius, over the target's. Repeatable."),
     ],
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     diffusivity: Diffusivity = 1.0,
     method: Method = "expansion",
     potential: common.OnePotential = None,
@@ -104,53 +89,30 @@ def capture(
     ] = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
-    reading: Reading = NO_OPTIONS,
+    **reading: Unpack[Reading],
 ) -> None:
     """Capacitance and capture time of a target with N pores.
 
     By default they lie at the lowest nc minimum. Several sizes or radii give a table.
     """
-    _answer(
-        "capture",
-        Store.open(db),
-        n,
-        radius,
-        form,
-        diffusivity=diffusivity,
-        method=method,
-        potential=potential,
-        rank=rank,
-        id=id,
-        points=points,
-        target_radius=target_radius,
-        domain_radius=domain_radius,
-        offset=offset,
-        volume=volume,
-        regular_part=regular_part,
-        **reading,
-    )
+    _answer("capture", db, N, radius, form, passed_on(locals(), but="db N radius form"))
 
 
 def _answer(
     problem: str,
-    store: Store,
-    n: list[str] | None,
+    db: Path | None,
+    N: list[str] | None,
     radii: list[float],
     form: Format,
-    **options: Any,
+    options: dict[str, Any],
 ) -> None:
     """Print one record for one size and one radius, and otherwise a table."""
-    sizes = parse_sizes(n, least=1) if n else None
+    opened, sizes = catalog.Catalog(db), parse_sizes(N, least=1) if N else None
     if len(radii) == 1 and (sizes is None or len(sizes) == 1):
-        from catalog.passage.times import mfpt_capture, mfpt_escape
-
-        function = mfpt_escape if problem == "escape" else mfpt_capture
-        _print(function(store, sizes[0] if sizes else None, radius=radii[0], **options), form)
+        call = opened.mfpt_escape if problem == "escape" else opened.mfpt_capture
+        _print(call(sizes[0] if sizes else None, radius=radii[0], **options), form)
         return
-
-    from catalog.passage.sweeps import mfpt_table
-
-    frame = mfpt_table(store, problem, sizes, radius=radii, **options)
+    frame = opened.mfpt_table(problem, sizes, radius=radii, **options)
     if form is Format.table:
         # The rest would not fit a terminal.
         timeless = problem == "capture" and options["target_radius"] is None

@@ -2,12 +2,13 @@
 
 import copy
 import re
-from typing import Any
+from typing import Annotated, Any, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from catalog.errors import InputError
+from catalog.formats.reading import OPTIONS, spell_out
 
 # A command's summary is wrapped in the list of commands, and never cut off.
 _WHOLE_SENTENCE = 1000
@@ -64,10 +65,19 @@ class Group(TyperGroup):
 
 
 def use_our_parsing(app: typer.Typer) -> None:
-    """Make each command that is registered, at any depth, a `Command`."""
+    """Make each command, at any depth, a `Command`, with a flag for each of its `**reading`."""
     for command in app.registered_commands:
         command.cls = Command
+        if command.callback and "reading" in command.callback.__annotations__:
+            spell_out(command.callback, {name: _flag(name) for name in OPTIONS})
     for group in app.registered_groups:
         group.cls = Group
         if group.typer_instance:
             use_our_parsing(group.typer_instance)
+
+
+def _flag(name: str) -> Any:
+    """A reading option as Typer takes it: a switch, or else of the first type that it allows."""
+    kind, text = OPTIONS[name]
+    typed = bool if kind is bool else get_args(kind)[0] | None
+    return Annotated[typed, typer.Option(f"--{name}", help=text)]

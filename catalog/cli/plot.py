@@ -1,23 +1,23 @@
 """The command that draws pictures."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
+import catalog
 from catalog.cli import common
-from catalog.cli.reading import NO_OPTIONS, Reading, with_reading_options
-from catalog.storage.store import Store
+from catalog.formats.reading import Reading
+from catalog.support.forwarding import passed_on
 
 
-@with_reading_options
 def plot(
     kind: Annotated[
         str, typer.Argument(help="scars, spectrum, counts, scaling, potentials or mfpt.")
     ],
     out: Annotated[Path, typer.Argument(help="The file to write: .png, .svg or .pdf.")],
     potential: common.Potentials = None,
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     rank: Annotated[
         list[str] | None,
         typer.Option(metavar="RANKS", help="scars: places by energy, such as 1-3. Repeatable."),
@@ -63,32 +63,8 @@ def plot(
         str | None, typer.Option(help="In place of the usual title; '' for none.")
     ] = None,
     db: common.Database = None,
-    reading: Reading = NO_OPTIONS,
+    **reading: Unpack[Reading],
 ) -> None:
     """Draw minima, spectra, counts, scaling, potentials or times."""
-    from catalog.plots import draw
-
-    draw.plot(
-        Store.open(db),
-        kind,
-        out,
-        potential=potential,
-        N=n,
-        rank=rank,
-        point_group=point_group,
-        id=id,
-        energy=energy,
-        points=points,
-        max_gap=max_gap,
-        log=log,
-        problem=problem,
-        radius=radius,
-        diffusivity=diffusivity,
-        sphere_radius=sphere_radius,
-        method=method,
-        size=size,
-        dpi=dpi,
-        title=title,
-        **reading,
-    )
+    catalog.Catalog(db).plot(**passed_on(locals(), but="db"))
     common.notice(f"wrote {out}")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def get(
     potential: common.OnePotential = None,
-    n: common.OneSize = None,
+    N: common.OneSize = None,
     rank: Annotated[str | None, typer.Option(help="The place by energy: 1 is the lowest.")] = None,
     point_group: common.PointGroups = None,
     id: common.Identifier = None,
@@ -28,7 +28,7 @@ def get(
     form: common.OutputFormat = Format.table,
 ) -> None:
     """Print one minimum with its coordinates: the lowest that matches, or the one of an id."""
-    entry = catalog.Catalog(db).get(potential, n, rank, id=id, point_group=point_group)
+    entry = catalog.Catalog(db).get(potential, N, rank, id=id, point_group=point_group)
     record = asdict(entry)
     if isinstance(entry, Minimum):
         del record["morse_index"]
@@ -44,7 +44,7 @@ def get(
 
 def list_minima(
     potential: common.Potentials = None,
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     rank: common.Ranks = None,
     point_group: common.PointGroups = None,
     db: common.Database = None,
@@ -55,7 +55,7 @@ def list_minima(
     An id starts with the potential. The column c5 counts the particles with five neighbours, and
     so on. CSV and JSON have every column but the coordinates.
     """
-    frame = catalog.Catalog(db).minima(potential, n, rank, point_group)
+    frame = catalog.Catalog(db).minima(potential, N, rank, point_group)
     print_frame(_listing(frame) if form is Format.table else frame, form)
     if frame.empty:
         raise catalog.NotFoundError("no minimum matches: the catalog holds none there")
@@ -90,12 +90,12 @@ def sql(
 
 def status(
     potential: common.Potentials = None,
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
 ) -> None:
     """Show how hard each size was searched, and how many minima may be unseen."""
-    frame = catalog.Catalog(db).coverage(potential, n)
+    frame = catalog.Catalog(db).coverage(potential, N)
     if form is not Format.table:
         print_frame(frame, form)
         return

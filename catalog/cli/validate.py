@@ -7,6 +7,7 @@ import typer
 import catalog
 from catalog.cli import common
 from catalog.cli.common import Format, notice, print_frame, print_record
+from catalog.support.forwarding import passed_on
 
 if TYPE_CHECKING:
     from catalog.validators.report import Report
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 def validate(
     potential: common.Potentials = None,
-    n: common.SizeRange = None,
+    N: common.SizeRange = None,
     rank: common.Ranks = None,
     point_group: common.PointGroups = None,
     prove: Annotated[
@@ -36,16 +37,7 @@ def validate(
 
     JSON holds the whole report, and CSV the failures. The exit status is 1 if a check fails.
     """
-    report = catalog.Catalog(db).validate(
-        potential,
-        n,
-        rank,
-        point_group,
-        prove=prove,
-        require_proof=require_proof,
-        sample=sample,
-        workers=workers,
-    )
+    report = catalog.Catalog(db).validate(**passed_on(locals(), but="db form"))
     if form is Format.json:
         print_record(_record(report), form)
     elif form is Format.csv:

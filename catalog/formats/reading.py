@@ -1,7 +1,10 @@
 """The options that settle how a file of points is read, for every call and command."""
 
-from collections.abc import Sequence
-from typing import Annotated, TypedDict, get_args
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any, TypedDict, get_args
+
+from catalog.errors import InputError
 
 
 class Reading(TypedDict, total=False):
@@ -27,3 +30,26 @@ class Reading(TypedDict, total=False):
 
 # The type and the help of each option.
 OPTIONS = {name: get_args(hint) for name, hint in Reading.__annotations__.items()}
+
+
+def given_options(reading: Mapping[str, Any], *, to_read: bool = True) -> dict[str, Any]:
+    """The options that a user set. It is an error if one is unknown, or has nothing to read."""
+    if unknown := [name for name in reading if name not in OPTIONS]:
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    given = {key: each for key, each in reading.items() if each is not None and each is not False}
+    if given and not to_read:
+        raise InputError(f"{' and '.join(given)} can be given only with a file or array of points")
+    return given
+
+
+def spell_out(function: Callable[..., Any], annotations: Mapping[str, Any]) -> None:
+    """Show each option by name in a function's signature, in place of its `**reading`."""
+    signature = inspect.signature(function)
+    *parameters, rest = signature.parameters.values()
+    for name, annotation in annotations.items():
+        default = False if OPTIONS[name][0] is bool else None
+        parameters.append(
+            inspect.Parameter(name, rest.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    vars(function)["__signature__"] = signature.replace(parameters=parameters)
+    function.__annotations__.update(annotations)

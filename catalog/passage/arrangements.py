@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, SupportsIndex
 
 import numpy as np
 
 from catalog.entry import Entry
 from catalog.errors import InputError
+from catalog.formats.reading import given_options
 from catalog.geometry.sphere import from_angles
 from catalog.passage.lowest import shipped_fit
 from catalog.potentials import Potential, parse_potential
@@ -80,34 +81,35 @@ class Arrangement:
         return self.separation / math.sqrt(2 + across)
 
 
-def choose_arrangements(
-    store: Store,
-    energy_of: Potential,
-    sizes: Sequence[int] | None,
-    potential: str | None,
-    rank: SupportsIndex | None,
-    id: str | None,
-    points: Any,
-    reading: Mapping[str, Any],
-) -> Iterator[Arrangement]:
-    """The arrangement at a user's points or at an id, or those of the sizes that have one.
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """All that a user says of where the windows lie, except for their number."""
 
-    There is at least one. `reading` holds the options of `read_points`.
-    """
-    if sum(choice is not None for choice in (sizes, id, points)) != 1:
-        raise InputError("give exactly one of a size N, an id, or points")
-    reading = given_options(reading, points)
-    if sizes is not None:
-        yield from at_sizes(store, energy_of, sizes, potential, rank)
-    elif potential is not None or rank is not None:
-        raise InputError("a potential or a rank needs a size N, in place of an id or points")
-    elif id is not None or isinstance(points, Entry):
-        entry = points if id is None else store.by_id(id)
-        yield Arrangement.at(entry.coordinates, energy_of, CATALOG, entry.id)
-    else:
-        from catalog.formats.readers import read_centres
+    store: Store
+    potential: str | None = None
+    rank: SupportsIndex | None = None
+    id: str | None = None
+    points: Any = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
-        yield Arrangement.at(read_centres(points, **reading).points, energy_of, POINTS)
+    def arrangements(
+        self, energy_of: Potential, sizes: Sequence[int] | None
+    ) -> Iterator[Arrangement]:
+        """That of the points or the id, or those of the sizes that have one: at least one."""
+        reading = given_options(self.reading, to_read=not isinstance(self.points, Entry | None))
+        if sum(choice is not None for choice in (sizes, self.id, self.points)) != 1:
+            raise InputError("give exactly one of a size N, an id, or points")
+        if sizes is not None:
+            yield from at_sizes(self.store, energy_of, sizes, self.potential, self.rank)
+        elif self.potential is not None or self.rank is not None:
+            raise InputError("a potential or a rank needs a size N, in place of an id or points")
+        elif self.id is not None or isinstance(self.points, Entry):
+            entry = self.points if self.id is None else self.store.by_id(self.id)
+            yield Arrangement.at(entry.coordinates, energy_of, CATALOG, entry.id)
+        else:
+            from catalog.formats.readers import read_centres
+
+            yield Arrangement.at(read_centres(self.points, **reading).points, energy_of, POINTS)
 
 
 def at_sizes(
@@ -145,13 +147,3 @@ def at_sizes(
         if sizes[-1] == 1:
             raise InputError(f"one window has one arrangement, and so no rank {place}")
         store.get(name, sizes[-1], place)  # raises the error that says what the catalog holds
-
-
-def given_options(reading: Mapping[str, Any], points: Any) -> dict[str, Any]:
-    """The reading options that a user set. It is an error if they have no points to apply to."""
-    given = {
-        key: value for key, value in reading.items() if value is not None and value is not False
-    }
-    if given and (points is None or isinstance(points, Entry)):
-        raise InputError(f"{' and '.join(given)} can be given only with a file or array of points")
-    return given

@@ -9,6 +9,7 @@ import pandas as pd
 from catalog.errors import CatalogWarning, InputError, NotFoundError
 from catalog.formats.given import energy_of, named_potential
 from catalog.formats.readers import Source, read_set
+from catalog.formats.reading import given_options
 from catalog.passage.arrangements import FIT, POINTS, Arrangement, at_sizes
 from catalog.passage.problems import ESCAPE, PROBLEMS
 from catalog.passage.resistance import EXPANSION, NoAnswerError
@@ -38,7 +39,7 @@ def compare(
     of the best, or "fit"; it is None, and the row NaN, where the best is not known.
     """
     chosen = None if potential is None else parse_potential(potential)
-    given = read_set(points, **reading)
+    given = read_set(points, **given_options(reading))
     chosen, n = chosen or named_potential(given), len(given.points)
     energy_of(chosen, given)  # refuses an overflow
     question = _question(chosen, radius, method, diffusivity, sphere_radius)

@@ -1,49 +1,25 @@
 """Escape and capture times over several sizes and radii."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import Any
 
 import pandas as pd
 
 from catalog.errors import InputError
-from catalog.passage.arrangements import choose_arrangements
-from catalog.passage.domains import parse_target
-from catalog.passage.problems import ESCAPE, parse_problem
-from catalog.passage.resistance import EXPANSION, NoAnswerError
+from catalog.passage.arrangements import Placement
+from catalog.passage.problems import ESCAPE
+from catalog.passage.resistance import NoAnswerError
 from catalog.passage.times import LARGE_ERROR, Question, warn_of_error
-from catalog.storage.store import Store
 from catalog.support.arguments import Sizes, one_or_many, parse_positive, parse_sizes
-
-if TYPE_CHECKING:
-    from catalog.formats.readers import Source
 
 ANSWERED, NO_MINIMUM = "ok", "no such minimum"
 _RESULTS = ("mfpt", "capacitance", "error_estimate")
 
 
-def mfpt_table(
-    store: Store,
-    problem: str,
-    N: Sizes | None = None,
-    *,
-    radius: float | Iterable[float],
-    diffusivity: float = 1.0,
-    sphere_radius: float | None = None,
-    method: str = EXPANSION,
-    potential: str | None = None,
-    rank: SupportsIndex | None = None,
-    id: str | None = None,
-    points: "Source | None" = None,
-    target_radius: float | None = None,
-    domain_radius: float | None = None,
-    offset: float | None = None,
-    volume: float | None = None,
-    regular_part: float | None = None,
-    **reading: Any,
+def sweep(
+    question: Question, placement: Placement, N: Sizes | None, radius: float | Iterable[float]
 ) -> pd.DataFrame:
     """A row for each size and radius. One without an answer has NaN, and says why in `status`."""
-    target = parse_target(target_radius, domain_radius, offset, volume, regular_part)
-    question = Question.parse(parse_problem(problem), method, diffusivity, sphere_radius, target)
     radii = list(dict.fromkeys(parse_positive(each, "the radius") for each in one_or_many(radius)))
     if not radii:
         raise InputError("no radius was given")
@@ -52,9 +28,7 @@ def mfpt_table(
         (n, each): {"status": NO_MINIMUM} for n in sizes or [] for each in radii
     }
     doubts = []
-    for chosen in choose_arrangements(
-        store, question.problem.potential, sizes, potential, rank, id, points, reading
-    ):
+    for chosen in placement.arrangements(question.problem.potential, sizes):
         for each in radii:
             row = {"energy": chosen.energy, "source": chosen.source, "id": chosen.id}
             try:

@@ -6,19 +6,15 @@ The expansions are those of Ridgway and Cheviakov (2018), section 2, with two mi
 import math
 import warnings
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import SupportsIndex
 
 from catalog.errors import CatalogWarning, InputError
-from catalog.passage.arrangements import Arrangement, choose_arrangements
-from catalog.passage.domains import Target, parse_target
+from catalog.passage.arrangements import Arrangement, Placement
+from catalog.passage.domains import Target
 from catalog.passage.problems import CAPTURE, ESCAPE, Problem
 from catalog.passage.resistance import EXPANSION, METHODS, NoAnswerError, resistance
-from catalog.storage.store import Store
 from catalog.support.arguments import parse_positive, parse_size
 from catalog.support.arrays import Floats
-
-if TYPE_CHECKING:
-    from catalog.formats.readers import Source
 
 # A result warns above this estimate of its error. So an error of 2% always warns, and one of 0.2%
 # never, even if the estimate is off by a factor of two.
@@ -120,57 +116,6 @@ class Question:
         return _usable(resistance / 3 * self.sphere_radius * self.sphere_radius / self.diffusivity)
 
 
-def mfpt_escape(
-    store: Store,
-    N: SupportsIndex | None = None,
-    *,
-    radius: float,
-    diffusivity: float = 1.0,
-    sphere_radius: float = 1.0,
-    method: str = EXPANSION,
-    potential: str | None = None,
-    rank: SupportsIndex | None = None,
-    id: str | None = None,
-    points: "Source | None" = None,
-    **reading: Any,
-) -> Passage:
-    """The mean time to leave a ball through N windows of chord radius ε.
-
-    For the unit ball, the expansion is
-    v = |Ω|/(4εDN) · [1 + (ε/π)(ln(2/ε) − 9N/5 + 2(N − 2) ln 2 + 3/2 + 4 H_NE/N)].
-    """
-    question = Question.parse(ESCAPE, method, diffusivity, sphere_radius)
-    return _one(store, question, radius, N, potential, rank, id, points, reading)
-
-
-def mfpt_capture(
-    store: Store,
-    N: SupportsIndex | None = None,
-    *,
-    radius: float,
-    diffusivity: float = 1.0,
-    method: str = EXPANSION,
-    potential: str | None = None,
-    rank: SupportsIndex | None = None,
-    id: str | None = None,
-    points: "Source | None" = None,
-    target_radius: float | None = None,
-    domain_radius: float | None = None,
-    offset: float | None = None,
-    volume: float | None = None,
-    regular_part: float | None = None,
-    **reading: Any,
-) -> Passage:
-    """The capacitance of a sphere with N pores, and with `target_radius` the capture time.
-
-    The expansion is 1/C = π/(Nσ) · [1 + (σ/π)(ln 2σ − 3/2 + 4 H_NC/N)], where σ is a pore's chord
-    radius as a fraction of the target's radius.
-    """
-    target = parse_target(target_radius, domain_radius, offset, volume, regular_part)
-    question = Question.parse(CAPTURE, method, diffusivity, target=target)
-    return _one(store, question, radius, N, potential, rank, id, points, reading)
-
-
 def warn_of_error(subject: str, error: float, advice: str, stacklevel: int) -> None:
     """Warn if the estimate is large. The stack level counts from the caller."""
     if error > LARGE_ERROR:
@@ -179,24 +124,15 @@ def warn_of_error(subject: str, error: float, advice: str, stacklevel: int) -> N
         warnings.warn(message, CatalogWarning, stacklevel=stacklevel + 1)
 
 
-def _one(
-    store: Store,
-    question: Question,
-    radius: float,
-    N: SupportsIndex | None,
-    potential: str | None,
-    rank: SupportsIndex | None,
-    id: str | None,
-    points: "Source | None",
-    reading: dict[str, Any],
+def one_passage(
+    question: Question, placement: Placement, N: SupportsIndex | None, radius: float
 ) -> Passage:
+    """The answer for one arrangement of windows, with a warning if it may be far off."""
     radius = parse_positive(radius, "the radius")
     sizes = None if N is None else [parse_size(N, least=1)]
-    [arrangement] = choose_arrangements(
-        store, question.problem.potential, sizes, potential, rank, id, points, reading
-    )
+    [arrangement] = placement.arrangements(question.problem.potential, sizes)
     passage, advice = question.answer(arrangement, radius)
-    warn_of_error("the result", passage.error_estimate, advice, stacklevel=4)
+    warn_of_error("the result", passage.error_estimate, advice, stacklevel=3)
     return passage
 
 

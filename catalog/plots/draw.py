@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
-from catalog.passage.arrangements import given_options
+from catalog.formats.reading import given_options
 from catalog.plots.charts import draw_counts, draw_potentials, draw_scaling, draw_spectrum
 from catalog.plots.scars import draw_scars
 from catalog.plots.style import NARROW, room
@@ -35,6 +36,7 @@ KINDS: dict[str, Callable[..., Inches | None]] = {
 }
 FORMATS = ("png", "svg", "pdf")
 _OPTIONS = {name for draw in KINDS.values() for name in inspect.signature(draw).parameters}
+_OPTIONS -= {"ax", "store", "reading", "room"}  # these are not the user's to give
 _INCHES, _DOTS_PER_INCH = (7.5, 4.8), 170
 # Below the least size and resolution, text has no room or no shape. The most pixels take 400 MB.
 _SIDES, _RESOLUTIONS, _MOST_PIXELS = (1.5, 50), (20, 1200), 100_000_000
@@ -60,8 +62,8 @@ def plot(
 ) -> Axes:
     """Draw one kind of picture, on `ax` if it is given, and save its figure to `out` if that is.
 
-    The options are those of the kind's function, and of `read_points`. With neither `out` nor `ax`
-    the figure is pyplot's, so that a notebook shows it.
+    The options are those of the kind's function, and the reading options. With neither `out` nor
+    `ax` the figure is pyplot's, so that a notebook shows it.
     """
     name = kind.strip().lower() if isinstance(kind, str) else None
     if name not in KINDS:
@@ -71,7 +73,8 @@ def plot(
     if unused := [key for key in given if key not in takes and given[key] is not False]:
         raise InputError(f"{' and '.join(unused)} cannot be chosen for a plot of {name}")
     reading = {key: value for key, value in options.items() if key not in _OPTIONS}
-    given["reading"] = given_options(reading, given.get("points"))
+    to_read = not isinstance(given.get("points"), Entry | None)
+    given["reading"] = given_options(reading, to_read=to_read)
     form = None if out is None else _format(out)
     inches = None if size is None else _parse_size(size)
     dots = _DOTS_PER_INCH if dpi is None else _within(dpi, "dpi", _RESOLUTIONS)

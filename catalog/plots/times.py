@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from catalog.errors import InputError
-from catalog.passage.arrangements import FIT
+from catalog.passage.arrangements import FIT, Placement
 from catalog.passage.problems import CAPTURE, ESCAPE, parse_problem
 from catalog.passage.resistance import EXPANSION
-from catalog.passage.sweeps import ANSWERED, mfpt_table
-from catalog.passage.times import LARGE_ERROR
+from catalog.passage.sweeps import ANSWERED, sweep
+from catalog.passage.times import LARGE_ERROR, Question
 from catalog.plots import style
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.store import Store
@@ -49,16 +49,11 @@ def draw_mfpt(
     asked = usual if problem is None else parse_problem(problem)
     if asked is CAPTURE and diffusivity is not None:
         raise InputError("a plot of capture shows the capacitance, which has no diffusivity")
-    table = mfpt_table(
-        store,
-        asked.name,
-        _thinned(parse_sizes(_DEFAULT_SIZES if N is None else N, least=1)),
-        radius=radius,
-        diffusivity=1.0 if diffusivity is None else diffusivity,
-        sphere_radius=sphere_radius,
-        method=method,
-        potential=chosen[0].name if chosen else None,
+    question = Question.parse(
+        asked, method, 1.0 if diffusivity is None else diffusivity, sphere_radius
     )
+    sizes = _thinned(parse_sizes(_DEFAULT_SIZES if N is None else N, least=1))
+    table = sweep(question, Placement(store, chosen[0].name if chosen else None), sizes, radius)
     x = "radius" if table["N"].nunique() == 1 and len(table) > 1 else "N"
     y = "mfpt" if asked is ESCAPE else "capacitance"
     left_out = ", ".join(table["status"][table["status"] != ANSWERED].unique())

@@ -7,31 +7,33 @@ import os
 import pty
 import subprocess
 import sys
+from contextlib import suppress
 
 import duckdb
 import pytest
 
 import catalog
 from catalog.cli import main
+from tests.cli.running import run
 
 pytestmark = pytest.mark.slow
 
 
-def test_get_prints_full_precision_in_json_and_csv(cli):
+def test_get_prints_full_precision_in_json_and_csv():
     best, arguments = catalog.get("nc", 72), ("get", "--potential", "NC", "--n", 72)
-    record = json.loads(cli(*arguments, "--format", "json").stdout)
-    (row,) = csv.DictReader(cli("get", "--id", best.id, "--format", "csv").stdout.splitlines())
+    record = json.loads(run(*arguments, "--format", "json").stdout)
+    (row,) = csv.DictReader(run("get", "--id", best.id, "--format", "csv").stdout.splitlines())
     assert record["energy"] == float(row["energy"]) == best.energy
     assert record["coordinates"] == json.loads(row["coordinates"]) == best.coordinates.tolist()
-    assert "1011.7220316" in cli(*arguments).stdout
+    assert "1011.7220316" in run(*arguments).stdout
 
 
-def test_list_sql_and_status_agree(cli, small_catalog):
+def test_list_sql_and_status_agree(small_catalog):
     where = ("--db", small_catalog.path, "--format", "json")
-    listed = json.loads(cli("list", "--potential", "ne", "--n", "16", *where).stdout)
-    (status,) = json.loads(cli("status", "--potential", "ne", "--n", "16", *where).stdout)
+    listed = json.loads(run("list", "--potential", "ne", "--n", "16", *where).stdout)
+    (status,) = json.loads(run("status", "--potential", "ne", "--n", "16", *where).stdout)
     counted = json.loads(
-        cli(
+        run(
             "sql", "SELECT sum(1) AS k FROM minima WHERE N = 16 AND potential = 'ne'", *where
         ).stdout
     )
@@ -40,9 +42,9 @@ def test_list_sql_and_status_agree(cli, small_catalog):
     assert status["status"] == "all minima"
 
 
-def test_text_that_looks_like_a_formula_is_defused_in_csv(cli):
+def test_text_that_looks_like_a_formula_is_defused_in_csv():
     assert (
-        cli("sql", "SELECT '=1+1' AS t, -1.5 AS x", "--format", "csv").stdout == "t,x\n'=1+1,-1.5\n"
+        run("sql", "SELECT '=1+1' AS t, -1.5 AS x", "--format", "csv").stdout == "t,x\n'=1+1,-1.5\n"
     )
 
 
@@ -102,26 +104,17 @@ def mistakes(tmp_path_factory, small_catalog):
 
 def test_a_terminal_gets_a_progress_bar(tmp_path):
     screen, terminal = pty.openpty()
-    command = [
-        sys.executable,
-        "-m",
-        "catalog",
-        "build",
-        "--db",
-        "x.duckdb",
-        "--potential",
-        "ne",
-        "--n",
-        "4-20",
-    ]
+    arguments = "build --db x.duckdb --potential ne --n 4-20 --effort 0.1"
+    command = [sys.executable, "-m", "catalog", *arguments.split()]
     shown = b""
     with subprocess.Popen(
         command, cwd=tmp_path, stderr=terminal, env=os.environ | {"TERM": "xterm"}
     ) as build:
         os.close(terminal)
-        with pytest.raises(OSError):  # the terminal closes when the command ends
+        # When the command ends, Linux reports the closed terminal as an error.
+        with suppress(OSError):
             while chunk := os.read(screen, 4096):
                 shown += chunk
-            raise OSError
+    os.close(screen)
     assert build.returncode == 0
     assert b"ne N=" in shown and b"/17" in shown

@@ -5,16 +5,11 @@ import json
 
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import catalog
-from catalog.cli import app
+from tests.cli.running import run
 
 pytestmark = pytest.mark.slow
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 @pytest.fixture

@@ -9,17 +9,14 @@ import pandas as pd
 import pytest
 
 import catalog
-from catalog import CatalogWarning, InputError, NotSearchedError
+from catalog import CatalogWarning, InputError, NotSearchedError, mfpt_capture, mfpt_escape
 from catalog.geometry.sphere import normalise, random_rotation
 from catalog.passage.domains import Target, ball
-from catalog.passage.times import mfpt_capture, mfpt_escape
 from catalog.storage.published import DATA
-from catalog.storage.store import Store
 from tests.passage.solutions import absorbing_sphere_time, galerkin
 
 pytestmark = pytest.mark.filterwarnings("error::catalog.CatalogWarning")
 
-SHIPPED = Store()
 CAPS = pd.read_csv(DATA / "published" / "caps_numerical.csv")
 POLES = np.array([[0.0, 0, 1], [0, 0, -1]])
 ICOSAHEDRON = normalise(
@@ -32,8 +29,8 @@ ICOSAHEDRON = normalise(
 
 def expansions(centres, radius):
     return (
-        mfpt_capture(SHIPPED, points=centres, radius=radius).capacitance,
-        mfpt_escape(SHIPPED, points=centres, radius=radius).mfpt,
+        mfpt_capture(points=centres, radius=radius).capacitance,
+        mfpt_escape(points=centres, radius=radius).mfpt,
     )
 
 
@@ -65,8 +62,8 @@ def test_twelve_windows_agree_with_a_numerical_solution(radius):
 def test_the_estimate_is_the_error_of_twelve_large_windows():
     capacitance, time = galerkin(ICOSAHEDRON, 0.2)
     with pytest.warns(CatalogWarning, match='off by about 2.1%.*method="coupled"'):
-        escape = mfpt_escape(SHIPPED, points=ICOSAHEDRON, radius=0.2)
-    capture = mfpt_capture(SHIPPED, points=ICOSAHEDRON, radius=0.2)
+        escape = mfpt_escape(points=ICOSAHEDRON, radius=0.2)
+    capture = mfpt_capture(points=ICOSAHEDRON, radius=0.2)
     errors = [capture.capacitance / capacitance - 1, escape.mfpt / time - 1]
     assert errors == pytest.approx([3.6e-3, -2.0e-2], rel=0.02)
     assert [capture.error_estimate, escape.error_estimate] == pytest.approx(np.abs(errors), rel=0.2)
@@ -97,14 +94,14 @@ def test_the_estimate_covers_the_error_of_a_large_target(size, offset):
 
 
 def test_a_porous_target_captures_like_an_absorbing_one_of_radius_epsilon_c():
-    result = mfpt_capture(SHIPPED, 12, radius=0.05, target_radius=0.01, diffusivity=2)
+    result = mfpt_capture(12, radius=0.05, target_radius=0.01, diffusivity=2)
     exact = absorbing_sphere_time(0.01 * result.capacitance, 0) / 2
     assert result.mfpt == pytest.approx(exact, rel=1e-6)
 
 
 def test_domains_scale_and_agree():
     def time(**domain):
-        return mfpt_capture(SHIPPED, points=POLES, radius=0.1, **domain).mfpt
+        return mfpt_capture(points=POLES, radius=0.1, **domain).mfpt
 
     unit, large = time(target_radius=0.02, offset=0.5), ball(3, 1.5)
     assert time(target_radius=0.06, domain_radius=3, offset=1.5) == pytest.approx(9 * unit)
@@ -114,21 +111,21 @@ def test_domains_scale_and_agree():
 
 
 def test_the_energy_is_that_of_the_problem_whatever_the_entry():
-    coulomb = SHIPPED.get("coulomb", 12)
+    coulomb = catalog.get("coulomb", 12)
     for choice in ({"id": coulomb.id}, {"points": coulomb}, {"N": 12, "potential": "Thomson"}):
-        escape = mfpt_escape(SHIPPED, radius=0.01, **choice)
+        escape = mfpt_escape(radius=0.01, **choice)
         assert (escape.id, escape.energy) == (coulomb.id, pytest.approx(-2.1612842, abs=1e-7))
-        assert mfpt_capture(SHIPPED, radius=0.01, **choice).energy == pytest.approx(19.4448610)
+        assert mfpt_capture(radius=0.01, **choice).energy == pytest.approx(19.4448610)
 
 
 def test_the_best_entry_is_quickest_and_orientation_is_irrelevant():
     for function, name in ((mfpt_escape, "ne"), (mfpt_capture, "nc")):
         options = {"radius": 0.02} | ({"target_radius": 0.01} if name == "nc" else {})
-        best = function(SHIPPED, 16, **options)
-        assert best.id == SHIPPED.get(name, 16).id
-        assert best.mfpt < function(SHIPPED, 16, rank=2, **options).mfpt
-        turned = SHIPPED.get(name, 16).coordinates[::-1] @ random_rotation(np.random.default_rng(1))
-        quicker = function(SHIPPED, points=turned.tolist(), diffusivity=4, **options)
+        best = function(16, **options)
+        assert best.id == catalog.get(name, 16).id
+        assert best.mfpt < function(16, rank=2, **options).mfpt
+        turned = catalog.get(name, 16).coordinates[::-1] @ random_rotation(np.random.default_rng(1))
+        quicker = function(points=turned.tolist(), diffusivity=4, **options)
         assert (quicker.id, quicker.mfpt) == (None, pytest.approx(best.mfpt / 4, rel=1e-12))
 
 
@@ -136,10 +133,10 @@ def test_the_best_entry_is_quickest_and_orientation_is_irrelevant():
 def test_windows_overlap_exactly_when_they_reach_the_middle_of_the_arc(angle):
     pair, touching = [[0, 0, 1], [math.sin(angle), 0, math.cos(angle)]], 2 * math.sin(angle / 4)
     with warnings.catch_warnings(action="ignore", category=CatalogWarning):
-        assert mfpt_capture(SHIPPED, points=pair, radius=touching * (1 - 1e-10)).capacitance > 0
+        assert mfpt_capture(points=pair, radius=touching * (1 - 1e-10)).capacitance > 0
     for function in (mfpt_escape, mfpt_capture):
         with pytest.raises(InputError, match="windows 1 and 2 overlap"):
-            function(SHIPPED, points=pair, radius=touching * (1 + 1e-10))
+            function(points=pair, radius=touching * (1 + 1e-10))
 
 
 @pytest.mark.parametrize(
@@ -163,7 +160,7 @@ def test_windows_overlap_exactly_when_they_reach_the_middle_of_the_arc(angle):
 def test_a_large_error_warns_once(function, options, cause):
     options = options if "radius" in options else options | {"N": 12, "radius": 0.02}
     with pytest.warns(CatalogWarning, match=cause) as caught:
-        assert function(SHIPPED, **options).error_estimate > 0.01
+        assert function(**options).error_estimate > 0.01
     assert len(caught) == 1
 
 
@@ -203,42 +200,42 @@ def test_a_large_error_warns_once(function, options, cause):
 )
 def test_bad_input_is_named(options, cause):
     with pytest.raises(InputError, match=cause):
-        mfpt_capture(SHIPPED, **{"N": 12, "radius": 0.01} | options)
+        mfpt_capture(**{"N": 12, "radius": 0.01} | options)
 
 
 def test_no_negative_time_and_no_fit_for_another_potential():
     with pytest.raises(InputError, match="no positive escape time"):
-        mfpt_escape(SHIPPED, 6, radius=0.76)
+        mfpt_escape(6, radius=0.76)
     with pytest.raises(NotSearchedError, match="sphere-minima build"):
-        mfpt_escape(SHIPPED, 4000, radius=0.001, potential="coulomb")
+        mfpt_escape(4000, radius=0.001, potential="coulomb")
 
 
 def test_one_window_is_read_but_a_file_cut_to_one_point_is_not(tmp_path):
-    expected = mfpt_escape(SHIPPED, points=[0, 3, 4], radius=0.1)
+    expected = mfpt_escape(points=[0, 3, 4], radius=0.1)
     (file := tmp_path / "a.xyz").write_text("1\none window\nX 0.6 0.8 0\n")
-    assert mfpt_escape(SHIPPED, points=file, radius=0.1) == expected
+    assert mfpt_escape(points=file, radius=0.1) == expected
     file.write_text("2\ntwo windows\nX 0.6 0.8 0\n")
     with pytest.raises(InputError, match="cut off"):
-        mfpt_escape(SHIPPED, points=file, radius=0.1)
+        mfpt_escape(points=file, radius=0.1)
 
 
 @pytest.mark.parametrize("method", ["expansion", "coupled"])
 def test_lengths_and_times_are_in_the_users_units(method):
-    unit = mfpt_escape(SHIPPED, 50, radius=0.01, method=method)
-    large = mfpt_escape(SHIPPED, 50, radius=0.04, sphere_radius=4, diffusivity=10, method=method)
+    unit = mfpt_escape(50, radius=0.01, method=method)
+    large = mfpt_escape(50, radius=0.04, sphere_radius=4, diffusivity=10, method=method)
     assert large.mfpt == pytest.approx(unit.mfpt * 4**2 / 10, rel=1e-12)
     assert (large.radius, large.error_estimate) == (0.04, pytest.approx(unit.error_estimate))
     with pytest.raises(InputError, match=r"must be below 5.65685, not 6"):
-        mfpt_escape(SHIPPED, 2, radius=6, sphere_radius=4, method=method)
+        mfpt_escape(2, radius=6, sphere_radius=4, method=method)
     with pytest.raises(InputError, match="sphere's radius must be"):
-        mfpt_escape(SHIPPED, 2, radius=0.1, sphere_radius=0, method=method)
+        mfpt_escape(2, radius=0.1, sphere_radius=0, method=method)
 
 
 @pytest.mark.parametrize("function", [mfpt_escape, mfpt_capture])
 @pytest.mark.parametrize("method", ["expansion", "coupled"])
 def test_a_size_of_one_is_one_point(function, method):
     options = {"radius": 0.05, "method": method}
-    assert function(SHIPPED, 1, **options) == function(SHIPPED, points=POLES[:1], **options)
+    assert function(1, **options) == function(points=POLES[:1], **options)
 
 
 def test_points_take_the_reading_options(tmp_path):
