@@ -5,7 +5,6 @@ depends on their last digits is then computed anew: the gradient norm, the least
 checks and the proof. An entry that the folder holds already keeps its coordinates for good.
 """
 
-import hashlib
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,13 +21,12 @@ from catalog.geometry.sphere import from_angles, to_angles
 from catalog.potentials import parse_potential
 from catalog.storage import shipped
 from catalog.storage.connection import Connection, in_memory
-from catalog.storage.packing import PackedTables, write_points
-from catalog.storage.rows import table_of, to_row
+from catalog.storage.packing import PackedTables, Rounded
+from catalog.storage.rows import table_of
 from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, PROOF_COLUMNS
 from catalog.storage.store import Store
-from catalog.storage.writing import insert_rows, update_entries
+from catalog.storage.writing import update_entries
 from catalog.support import tolerances
-from catalog.support.arrays import Integers
 from catalog.support.progress import Progress, progress_bar, silent
 from catalog.support.workers import local_executor, worker_count
 from catalog.validators import derivatives
@@ -42,30 +40,25 @@ _GRADIENT_SHARE = 0.25
 _FEWEST_BITS, _MOST_BITS = 40, 53
 # Small entries take next to no room, and the proofs of soft ones need every digit.
 _EXACT_UP_TO, _SOFT = 80, 0.01
-
-Rounded = tuple[Entry, int, Integers]
+# A lookup decodes whole files of coordinates, so each holds one potential and so many sizes.
+_SIZES_IN_FILE = 100
 
 
 def pack(
     store: Store, folder: Path, workers: int | None = None, progress: Progress = silent
 ) -> None:
     """Add the minima (the lowest alone where only that was sought) and some saddles."""
-    (folder / "points").mkdir(parents=True, exist_ok=True)
     with in_memory() as connection, local_executor(worker_count(workers)) as executor:
         tables = PackedTables(connection, folder)
         tables.take_records(store)
         wanted = _missing(store, tables.ids())
-        files: dict[str, list[Rounded]] = {}
-        results = executor.map(round_entry, ((entry,) for entry in _fetch(store, wanted)))
-        done = 0
-        for name, group in groupby(results, lambda result: _file_name(result[0])):
-            files[name] = []
-            for result in group:
-                files[name].append(result)
-                progress(f"packing {result[0].potential}", done := done + 1, len(wanted))
         _prove_the_rest(connection, folder)
-        for name, rounded in files.items():
-            _add(connection, rounded, folder / "points", name)
+        rounded = []
+        for result in executor.map(round_entry, ((entry,) for entry in _fetch(store, wanted))):
+            rounded.append(result)
+            progress(f"packing {result[0].potential}", len(rounded), len(wanted))
+        for _, group in groupby(rounded, lambda result: _file_of(result[0])):
+            tables.add(list(group))
         tables.write()
 
 
@@ -136,15 +129,8 @@ def _fetch(store: Store, wanted: list[tuple[str, str, int, str]]) -> Iterator[En
         yield from store.fetch(table, "id IN (SELECT unnest(?))", [[row[-1] for row in rows]])
 
 
-def _file_name(entry: Entry) -> str:
-    return shipped.file_stem(table_of(entry), entry.potential, entry.N)
-
-
-def _add(connection: Connection, rounded: list[Rounded], folder: Path, name: str) -> None:
-    rows = [to_row(entry) | {"coordinates": None} for entry, _, _ in rounded]
-    insert_rows(connection, table_of(rounded[0][0]), rows)
-    digest = hashlib.sha256(" ".join(entry.id for entry, _, _ in rounded).encode()).hexdigest()
-    write_points(connection, rounded, folder / f"{name}-{digest[:6]}.parquet")
+def _file_of(entry: Entry) -> tuple[str, str, int]:
+    return table_of(entry), entry.potential, (entry.N - 1) // _SIZES_IN_FILE
 
 
 if __name__ == "__main__":

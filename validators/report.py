@@ -28,11 +28,14 @@ class Named(Protocol):
 
 @dataclass(frozen=True)
 class Failure:
-    """One check that one entry did not pass. `id` is None for a published row with no entry."""
+    """One check that one entry did not pass.
+
+    `id` is None for a published row with no entry. A damaged file has its name there, and no size.
+    """
 
     id: str | None
-    potential: str
-    N: int
+    potential: str | None
+    N: int | None
     check: str
     message: str
 
@@ -42,6 +45,8 @@ class Failure:
         return cls(entry.id, entry.potential, entry.N, check, message)
 
     def __str__(self) -> str:
+        if self.check == "file":
+            return self.message
         place = f"{self.potential}, N = {self.N}"
         subject = place if self.id is None else f"{self.id} ({place})"
         return f"{subject}: {self.check}: {self.message}"

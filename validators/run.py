@@ -9,7 +9,9 @@ import numpy as np
 
 from catalog.entry import Entry, Minimum
 from catalog.potentials import PotentialNames
+from catalog.storage import manifest
 from catalog.storage.filters import Filters, PointGroups, parse_filters
+from catalog.storage.published import PUBLISHED
 from catalog.storage.store import Store, where_clause
 from catalog.support.arguments import Ranks, Sizes, parse_integer
 from catalog.support.progress import Progress, silent
@@ -56,6 +58,8 @@ def validate_store(
     seed = parse_integer(seed, "the seed", least=0)
     filters = parse_filters(potential, N, rank, point_group)
     condition, parameters = where_clause(filters.potentials, filters.sizes)
+    if damaged := _damaged_files(store):
+        return Report(damaged, [], minima_checked=0, saddles_checked=0, entries_selected=0)
 
     listing = list_entries(store, condition, parameters)
     selected = [row for row in listing if row.selected]
@@ -105,6 +109,13 @@ def examine(entries: Sequence[Entry], prove: bool) -> list[Examined]:
         wanted = prove and isinstance(entry, Minimum)
         examined.append((failures, claims.attempt(entry, failures) if wanted else None))
     return examined
+
+
+def _damaged_files(store: Store) -> list[Failure]:
+    """Those of a packed catalog. Its entries cannot be listed until they are mended."""
+    folders = [] if store.path else [store.folder, PUBLISHED]
+    faults = [fault for folder in folders for fault in manifest.damaged(folder).items()]
+    return [Failure(name, None, None, "file", message) for name, message in faults]
 
 
 def _examine_all(

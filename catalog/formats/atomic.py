@@ -9,7 +9,7 @@ from pathlib import Path
 from catalog.errors import StorageError
 from catalog.storage.access import copy_access
 from catalog.storage.connection import is_duckdb_file
-from catalog.storage.published import DATA
+from catalog.storage.manifest import DATA
 from catalog.storage.store import FilePath, file_path
 
 

@@ -13,8 +13,8 @@ import duckdb
 
 from catalog.errors import StorageError
 from catalog.storage.locks import first_bytes, held_locks, keeping_locks, why_unlockable
-from catalog.storage.migrations import ADDED_TABLES, show_as_current
-from catalog.storage.schema import SCHEMA_VERSION, TABLES, literal
+from catalog.storage.migrations import added_since, schema_version, show_as_current
+from catalog.storage.schema import TABLES, literal
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -146,21 +146,18 @@ def _spill_folder() -> str:
 
 def _check_schema(connection: Connection, path: Path) -> None:
     try:
-        version = connection.execute("SELECT max(schema_version) FROM catalog_info").fetchall()[0][
-            0
-        ]
+        [(version,)] = connection.execute("SELECT max(schema_version) FROM catalog_info").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException):
         version = None
     if not isinstance(version, int):
         raise StorageError(f"{path} is not a catalog: it is a DuckDB file with no schema version")
-    if version > SCHEMA_VERSION:
+    if version > (newest := schema_version()):
         raise StorageError(
-            f"{path} has schema version {version}, newer than version {SCHEMA_VERSION} that this "
+            f"{path} has schema version {version}, newer than version {newest} that this "
             "release reads: upgrade sphere-minima"
         )
     present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-    outdated = version < SCHEMA_VERSION
-    if missing := sorted({*TABLES, "coverage"} - present - set(ADDED_TABLES if outdated else ())):
+    if missing := sorted({*TABLES, "coverage"} - present - set(added_since(version))):
         raise StorageError(f"{path} is not a whole catalog: it lacks {', '.join(missing)}")
-    if outdated:
-        show_as_current(connection)
+    if version < newest:
+        show_as_current(connection, version)

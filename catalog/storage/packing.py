@@ -1,22 +1,28 @@
 """Writing the Parquet files of a packed catalog, which `shipped` reads."""
 
+import shutil
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from catalog.entry import Entry
 from catalog.errors import CatalogError
+from catalog.storage import manifest, shipped
 from catalog.storage.connection import Connection, utf8_literal
-from catalog.storage.published import file_literal
-from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, SCHEMA_VERSION, TABLES, create_table
-from catalog.storage.shipped import PACKED_TABLES, forget
+from catalog.storage.migrations import schema_version
+from catalog.storage.rows import table_of, to_row
+from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, TABLES, create_table
 from catalog.storage.store import Store
 from catalog.storage.writing import drop_dangling, incoming, insert_rows, rank_anew, update_entries
 from catalog.support.arrays import Integers
 from catalog.support.version import __version__
 
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 19"
+# The published rows are CSV, and nothing unverified ships.
+_NOT_PACKED = ("published", "search_candidates")
 # The tables that record the search of each potential and size.
 _RECORDS = ("searches", "searches_cut_short", "strategy_hits", "expansions")
 # Two searches may have folded the same lattice, which would not reach a minimum independently.
@@ -28,18 +34,28 @@ FROM strategy_hits GROUP BY id, potential, N, strategy
 """
 
 Level = tuple[str, int]
+# An entry, the bits of its angles, and θ and φ in steps, shape (2, N).
+Rounded = tuple[Entry, int, Integers]
 
 
 class PackedTables:
-    """The tables of a folder without the coordinates, held in a connection until `write`."""
+    """The tables of a folder without the coordinates, held in a connection until `write`.
+
+    New files gather in a draft folder. Once that has a manifest they are moved into place, and
+    after a kill the next packing moves the rest.
+    """
 
     def __init__(self, connection: Connection, folder: Path) -> None:
-        self._connection, self._folder = connection, folder
-        for name in PACKED_TABLES:
+        self._connection, self._folder, self._draft = connection, folder, folder / ".draft"
+        settle(folder)
+        (self._draft / "points").mkdir(parents=True)
+        begun = any(folder.glob("*.parquet"))
+        self._files = dict(manifest.records(folder)) if begun else {}
+        self._tables = [name for name in TABLES if name not in _NOT_PACKED]
+        for name in self._tables:
             connection.execute(create_table(name))
-            if (file := folder / f"{name}.parquet").exists():
-                rows = f"read_parquet({file_literal(file)}, hive_partitioning = false)"
-                connection.execute(f"INSERT INTO {name} BY NAME FROM {rows}")
+            if begun:
+                connection.execute(f"INSERT INTO {name} BY NAME FROM {shipped.facts(folder, name)}")
 
     def ids(self) -> set[str]:
         """Those of all entries."""
@@ -70,20 +86,38 @@ class PackedTables:
         for table in ENTRY_TABLES:
             self._take_hits(store, table, apart)
 
+    def add(self, rounded: Sequence[Rounded]) -> None:
+        """Add entries of one table and potential, in order of size, with a new file of points."""
+        first, last = rounded[0][0], rounded[-1][0]
+        table = table_of(first)
+        rows = [to_row(entry) | {"coordinates": None} for entry, _, _ in rounded]
+        insert_rows(self._connection, table, rows)
+        # Windows allows no colon in a name.
+        stem = f"points/{table}-{first.potential.replace(':', '')}-N{first.N}-{last.N}"
+        name = next(n for k in count(1) if (n := f"{stem}-part{k}.parquet") not in self._files)
+        _write_points(self._connection, rounded, self._draft / name)
+        described = manifest.describe(self._draft / name, f"coordinates of {len(rows)} {table}")
+        self._files[name] = replace(
+            described, table=table, potential=first.potential, first_N=first.N, last_N=last.N
+        )
+
     def write(self) -> None:
-        """Replace the folder's tables."""
+        """Replace the folder's tables. Its other files keep their records."""
         connection = self._connection
         drop_dangling(connection)
+        info = {"schema_version": schema_version(), "package_version": __version__}
         connection.execute("DELETE FROM catalog_info")
-        connection.execute("INSERT INTO catalog_info VALUES (?, ?)", [SCHEMA_VERSION, __version__])
-        for name in PACKED_TABLES:
+        insert_rows(connection, "catalog_info", [info])
+        for name in self._tables:
             query = f"SELECT * FROM {name} ORDER BY ALL"
             if name in ENTRY_TABLES:
                 rank_anew(connection, name)
                 query = f"SELECT * EXCLUDE (coordinates) FROM {name} ORDER BY potential, N, rank"
-            file = utf8_literal(self._folder / f"{name}.parquet")
-            connection.execute(f"COPY ({query}) TO {file} ({_PARQUET})")
-        forget()
+            file = self._draft / f"{name}.parquet"
+            connection.execute(f"COPY ({query}) TO {utf8_literal(file)} ({_PARQUET})")
+            self._files[file.name] = manifest.describe(file, f"the table {name}")
+        manifest.write(self._draft, self._files)
+        settle(self._folder)
 
     def _searched_apart(
         self, store: Store, searches: list[dict[str, Any]], for_lowest: set[Level]
@@ -142,10 +176,18 @@ class PackedTables:
         return self._connection.execute(query).fetchall()
 
 
-def write_points(
-    connection: Connection, rounded: Sequence[tuple[Entry, int, Integers]], path: Path
-) -> None:
-    """A file of coordinates, from entries with their bits and their angles (2, N) in steps."""
+def settle(folder: Path) -> None:
+    """Move a whole draft's files into place, the manifest last. Drop a draft that is not whole."""
+    draft = folder / ".draft"
+    if (draft / manifest.MANIFEST).exists():
+        (folder / "points").mkdir(exist_ok=True)
+        for file in [*draft.rglob("*.parquet"), draft / manifest.MANIFEST]:
+            file.replace(folder / file.relative_to(draft))
+    shutil.rmtree(draft, ignore_errors=True)
+    shipped.forget()
+
+
+def _write_points(connection: Connection, rounded: Sequence[Rounded], path: Path) -> None:
     rows = [
         {"potential": e.potential, "N": e.N, "id": e.id, "bits": bits, "theta": theta, "phi": phi}
         for e, bits, (theta, phi) in rounded
@@ -158,7 +200,7 @@ def write_points(
         )
 
 
-def _named_rows(store: Store, table: str, columns: Sequence[str] = ()) -> list[dict[str, Any]]:
-    columns = columns or list(TABLES[table])
+def _named_rows(store: Store, table: str) -> list[dict[str, Any]]:
+    columns = list(TABLES[table])
     rows = store.rows(f"SELECT {', '.join(columns)} FROM {table}")
     return [dict(zip(columns, row, strict=True)) for row in rows]

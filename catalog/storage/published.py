@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-import catalog.data
+from catalog.storage.manifest import DATA, checked_path
 from catalog.storage.schema import TABLES, literal
 
-DATA = Path(catalog.data.__file__).resolve().parent
+PUBLISHED = DATA / "published"
 
 _PAPER = "Ridgway and Cheviakov (2018), narrow escape and narrow capture"
 # For each file, the columns that hold one value throughout.
@@ -37,7 +37,7 @@ def published_query() -> str:
 
 
 def _table_query(name: str) -> str:
-    path = DATA / "published" / f"{name}.csv"
+    path = checked_path(f"{name}.csv", PUBLISHED)
     with path.open(encoding="utf-8") as file:
         header = file.readline().strip().split(",")
     kinds = TABLES["published"]

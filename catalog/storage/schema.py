@@ -1,6 +1,7 @@
-"""The tables of a catalog. A user's DuckDB file and the shipped Parquet files share them."""
+"""The tables of a catalog. A user's DuckDB file and the shipped Parquet files share them.
 
-SCHEMA_VERSION = 2
+A new table takes its columns here, and a row in `migrations.STEPS`.
+"""
 
 # Coordination numbers with a column of their own. Higher ones are listed in `high_coordinations`.
 COORDINATIONS = range(3, 9)
@@ -154,6 +155,12 @@ def create_table(name: str) -> str:
     """The statement that makes an empty table."""
     columns = ", ".join(f'"{column}" {kind}' for column, kind in TABLES[name].items())
     return f"CREATE TABLE {name} ({columns})"
+
+
+def no_rows(table: str) -> str:
+    """A query with a table's columns and nothing in it."""
+    columns = ", ".join(f'NULL::{kind} AS "{name}"' for name, kind in TABLES[table].items())
+    return f"SELECT {columns} WHERE false"
 
 
 def literal(text: object) -> str:

@@ -9,17 +9,11 @@ import os
 import threading
 from pathlib import Path
 
-from catalog.errors import StorageError
 from catalog.storage.connection import Connection, in_memory
-from catalog.storage.migrations import ADDED_TABLES, no_rows
-from catalog.storage.published import DATA, file_literal, published_query
-from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES
+from catalog.storage.manifest import checked_path, records
+from catalog.storage.published import file_literal, published_query
+from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES, no_rows
 
-SHIPPED = DATA / "shipped"
-# The tables that have a file. The published rows are CSV, and nothing unverified ships.
-PACKED_TABLES = [name for name in TABLES if name not in ("published", "search_candidates")]
-# A lookup decodes whole files of coordinates, so each holds one potential and so many sizes.
-_SIZES_IN_FILE = 100
 # Two threads that made the same views at once would be in conflict.
 _MAKING_VIEWS = threading.Lock()
 
@@ -36,12 +30,6 @@ def angle_step(bits: int) -> float:
     return math.pi / (1 << bits)
 
 
-def file_stem(table: str, potential: str, N: int) -> str:
-    """How the names of the files that can hold a size's coordinates begin."""
-    first = (N - 1) // _SIZES_IN_FILE * _SIZES_IN_FILE + 1
-    return f"{table}-{potential}-{first:04}"
-
-
 def connect(folder: Path, *, views: bool = True) -> Connection:
     """A new connection to the packed catalog in a folder. The next two need no views."""
     return (_with_views if views else _database)(folder).cursor()
@@ -49,20 +37,29 @@ def connect(folder: Path, *, views: bool = True) -> Connection:
 
 def facts(folder: Path, table: str) -> str:
     """What to select a table from, where the coordinates are not needed."""
-    return _read([folder / f"{table}.parquet"])
+    name = f"{table}.parquet"
+    return _read(folder, [name]) if name in records(folder) else f"({no_rows(table)})"
 
 
-def level_query(folder: Path, table: str, potential: str, N: int) -> str:
-    """A query for part of `minima` or `saddles` that includes one size, and opens few files."""
-    # The oldest files have no range of sizes in their names.
-    names = (f"{file_stem(table, potential, N)}-", f"{table}-{potential}.parquet")
-    return _entry_query(folder, table, names)
+def entry_query(folder: Path, table: str, level: tuple[str, int] | None = None) -> str:
+    """A query for `minima` or `saddles`, or for a part that includes one potential and size."""
+    files = [
+        name
+        for name, held in records(folder).items()
+        if held.table == table and (level is None or held.covers(*level))
+    ]
+    if not files:
+        return no_rows(table)
+    columns = ", ".join(
+        f"{_COORDINATES} AS coordinates" if column == "coordinates" else f'facts."{column}"'
+        for column in TABLES[table]
+    )
+    joined = f"{facts(folder, table)} AS facts JOIN {_read(folder, files)} USING (potential, N, id)"
+    return f"SELECT {columns} FROM {joined}"
 
 
 @functools.cache
 def _database(folder: Path) -> Connection:
-    if not (folder / "catalog_info.parquet").is_file():
-        raise StorageError(f"the shipped catalog is missing from {folder}: reinstall the package")
     connection = in_memory()
     connection.execute("SET GLOBAL parquet_metadata_cache = true")
     return connection
@@ -80,6 +77,7 @@ def forget() -> None:
     """Drop the views, so that the next connection sees the folder as it is then."""
     _with_views.cache_clear()
     _database.cache_clear()
+    records.cache_clear()
 
 
 if hasattr(os, "register_at_fork"):
@@ -90,25 +88,11 @@ if hasattr(os, "register_at_fork"):
 def _table_query(folder: Path, name: str) -> str:
     if name == "published":
         return published_query()
-    if name in ADDED_TABLES and not (folder / f"{name}.parquet").exists():
-        return no_rows(name)
     if name in ENTRY_TABLES:
-        return _entry_query(folder, name, (f"{name}-",))
+        return entry_query(folder, name)
     return f"SELECT * FROM {facts(folder, name)}"
 
 
-def _entry_query(folder: Path, name: str, beginnings: tuple[str, ...]) -> str:
-    """The entries whose coordinates are in a file with one of these beginnings."""
-    files = [path for path in folder.glob("points/*.parquet") if path.name.startswith(beginnings)]
-    if not files:
-        return no_rows(name)
-    columns = ", ".join(
-        f"{_COORDINATES} AS coordinates" if column == "coordinates" else f'facts."{column}"'
-        for column in TABLES[name]
-    )
-    joined = f"{facts(folder, name)} AS facts JOIN {_read(sorted(files))} USING (potential, N, id)"
-    return f"SELECT {columns} FROM {joined}"
-
-
-def _read(paths: list[Path]) -> str:
-    return f"read_parquet([{', '.join(map(file_literal, paths))}], hive_partitioning = false)"
+def _read(folder: Path, names: list[str]) -> str:
+    paths = ", ".join(file_literal(checked_path(name, folder)) for name in names)
+    return f"read_parquet([{paths}], hive_partitioning = false)"

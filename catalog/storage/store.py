@@ -17,6 +17,7 @@ from catalog.potentials import PotentialNames, parse_potential, parse_potentials
 from catalog.storage import shipped
 from catalog.storage.connection import Connection, first_line, interruptible, reading
 from catalog.storage.filters import Filters, PointGroups, parse_filters
+from catalog.storage.manifest import SHIPPED
 from catalog.storage.matches import explain_no_match, locate
 from catalog.storage.queries import Parameters, run_query
 from catalog.storage.recent import Place, Recent, own_copy, recent_entries
@@ -63,7 +64,7 @@ class Store:
     """
 
     path: Path | None = None
-    folder: Path = shipped.SHIPPED
+    folder: Path = SHIPPED
 
     @classmethod
     def open(cls, path: FilePath | None) -> "Store":
@@ -279,7 +280,7 @@ class Store:
         """
         table = source = place.table
         if self.path is None:
-            source = f"({shipped.level_query(self.folder, table, place.potential, place.N)})"
+            source = f"({shipped.entry_query(self.folder, table, (place.potential, place.N))})"
         level, names = "potential = ? AND N = ?", [place.potential, place.N]
         if recent.revisits(place) and place.rank:
             count = max(1, _CHUNK_POINTS // place.N)

@@ -30,10 +30,10 @@ from catalog.storage.connection import (
     reading,
 )
 from catalog.storage.locks import keeping_locks
-from catalog.storage.migrations import migrate
+from catalog.storage.migrations import migrate, schema_version
 from catalog.storage.published import published_query
 from catalog.storage.rows import table_of, to_row
-from catalog.storage.schema import COVERAGE, ENTRY_TABLES, SCHEMA_VERSION, TABLES, create_table
+from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES, create_table
 from catalog.support.version import __version__
 
 Change = Callable[[Connection], object]
@@ -214,7 +214,7 @@ def _create(connection: Connection) -> None:
     for name in TABLES:
         connection.execute(create_table(name))
     connection.execute(f"CREATE VIEW coverage AS {COVERAGE}")
-    connection.execute("INSERT INTO catalog_info VALUES (?, ?)", [SCHEMA_VERSION, __version__])
+    connection.execute("INSERT INTO catalog_info VALUES (?, ?)", [schema_version(), __version__])
     connection.execute(f"INSERT INTO published {published_query()}")
 
 

@@ -10,9 +10,9 @@ import inspect
 import json
 import re
 import sys
+import tempfile
 from pathlib import Path
 
-import duckdb
 import typer.main
 
 import catalog
@@ -22,6 +22,7 @@ HERE = Path(__file__).parent
 NAMES, DIGESTS = HERE / "names.txt", HERE / "shipped.json"
 SHIPPED = Path(importlib.import_module("catalog.data").__file__).parent / "shipped"
 _IMPORT = re.compile(r"^from (catalog[\w.]*) import (.+)$", re.MULTILINE)
+_PROGRAM = re.compile(r"python -m (catalog[\w.]*)")
 
 
 def names(root):
@@ -29,8 +30,11 @@ def names(root):
     found = {f"catalog.{name}" for name in catalog.__all__}
     for name in catalog.__all__:
         found |= _members(f"catalog.{name}", getattr(catalog, name))
-    for name, result in _results().items():
-        found |= _members(name, result)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, result in results(Path(folder)).items():
+            kind = Path if isinstance(result, Path) else type(result)
+            found.add(f"result of {name}: {kind.__name__}")
+            found |= _members(f"result of {name}", result)
     found |= _flags("sphere-minima", typer.main.get_command(app))
     for table in catalog.sql("SHOW TABLES").name:
         columns = catalog.sql(f"SELECT column_name, column_type FROM (DESCRIBE {table})")
@@ -38,40 +42,60 @@ def names(root):
     for page in root.glob("docs/*.md"):
         for module, listed in _IMPORT.findall(page.read_text()):
             found |= {f"import {module}.{name.strip()}" for name in listed.split(",")}
+        found |= {f"python -m {module}" for module in _PROGRAM.findall(page.read_text())}
     targets = re.search(r"^\.PHONY:(.*)", (root / "Makefile").read_text(), re.MULTILINE)[1]
     return found | {f"make {target}" for target in targets.split()}
 
 
 def digests():
-    """For each file of coordinates, a digest of its ids and angles."""
-    found = {}
-    for path in sorted(SHIPPED.glob("points/*.parquet")):
-        query = "SELECT md5(concat_ws(' ', id, bits, theta, phi)) FROM read_parquet(?) ORDER BY id"
-        rows = duckdb.connect().execute(query, [str(path)]).fetchall()
-        found[path.name] = hashlib.sha256("".join(row for (row,) in rows).encode()).hexdigest()
-    return found
+    """For each file of coordinates, the SHA-256 of its bytes, which hold the ids too."""
+    files = sorted(SHIPPED.glob("points/*.parquet"))
+    return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
 
 
-def _results():
-    """An example of what each call returns."""
+def results(folder):
+    """An example of what each call returns, and of the records inside it."""
     from catalog.validators.proof import prove
 
     best = catalog.get("ne", 12)
-    report = catalog.validate("ne", 12, workers=1)
-    results = {
+    path = catalog.export(folder / "mine.duckdb", "ne", "4-9")
+    mine = catalog.open(path)
+    report = mine.validate("ne", 5, workers=1)
+    imported = mine.import_files(best.coordinates, "ne")
+    found = {
         "get": best,
+        "get(id=saddle)": catalog.get(id=catalog.sql("SELECT min(id) FROM saddles").iloc[0, 0]),
+        "get_all": catalog.get_all("ne", 12),
+        "get_all[0]": catalog.get_all("ne", 12)[0],
+        "sql": catalog.sql("SELECT 1 AS one"),
+        "open": mine,
+        "export": path,
+        "atlas": mine.atlas(folder / "atlas", "ne", 4),
+        "plot": mine.plot("scars", potential="ne", N=4),
         "validate": report,
+        "validate.comparisons[0]": report.comparisons[0],
         "validate.published": report.published,
         "validate.to_frame": report.to_frame(),
+        "energy": catalog.energy(best, "ne"),
         "identify": catalog.identify(best.coordinates, "ne"),
+        "import_files": imported,
+        "import_files.sets[0]": imported.sets[0],
+        "build": catalog.build(path, "ne", 4, strategy="random", starts=1, workers=1),
         "mfpt_escape": catalog.mfpt_escape(12, radius=0.01),
+        "mfpt_capture": catalog.mfpt_capture(12, radius=0.01),
+        "compare": catalog.compare(best, "ne"),
+        "compare(radius=)": catalog.compare(best, "ne", radius=0.01),
         "near_partial_optima": catalog.near_partial_optima(["ne", "nc"], 12),
         "count_fit": catalog.count_fit("ne"),
         "prove": prove(catalog.potentials.parse_potential("ne"), best.coordinates),
     }
+    for problem in ("escape", "capture"):
+        for method in ("expansion", "coupled"):
+            table = catalog.mfpt_table(problem, 12, radius=0.01, method=method)
+            found[f"mfpt_table({problem}, {method})"] = table
     for name in ("minima", "coverage", "partial_optima", "spectrum", "scaling", "counts"):
-        results[name] = getattr(catalog, name)(N=12)
-    return {f"result of {name}": value for name, value in results.items()}
+        found[name] = getattr(catalog, name)(N=12)
+    return found
 
 
 def _members(prefix, value):

@@ -1,7 +1,5 @@
 """The shipped catalog."""
 
-import os
-import shutil
 import subprocess
 import sys
 
@@ -13,8 +11,8 @@ from catalog.builders.kernels.relaxation import ROUGH
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, relax, shaken
 from catalog.builders.release import pack
 from catalog.potentials import POTENTIALS
+from catalog.storage.manifest import SHIPPED
 from catalog.storage.schema import TABLES
-from catalog.storage.shipped import SHIPPED
 from catalog.storage.store import Store
 from catalog.validators.run import validate_store
 
@@ -171,17 +169,3 @@ def test_a_search_for_the_lowest_that_was_made_apart_is_added_to_the_records(tmp
     assert packed.rows("SELECT relaxations FROM coverage") == [(24,)]
     with pytest.raises(catalog.CatalogError, match="lacks run 1"):
         pack(built[1]._store, folder, workers=1)
-
-
-def test_a_lookup_opens_only_the_files_of_its_potential_and_sizes(tmp_path):
-    shutil.copytree(SHIPPED, tmp_path / "copy", copy_function=os.symlink)
-    for file in tmp_path.glob("copy/points/*"):
-        if not file.name.startswith(("minima-nc.", "minima-nc-0901-")):
-            file.unlink()
-            file.write_text("broken")
-    for size in (72, 1000):
-        expected = catalog.get("nc", size)
-        assert Store(folder=tmp_path / "copy").by_id(expected.id) == expected
-        assert Store(folder=tmp_path / "copy").get("nc", size) == expected
-    with pytest.raises(catalog.CatalogError, match="cannot read"):
-        Store(folder=tmp_path / "copy").get("nc", 900)
