@@ -1,5 +1,6 @@
 """What can be done with any points on the sphere, whether they are stored or generated."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,9 +8,13 @@ from numpy.typing import DTypeLike, NDArray
 
 from catalog.potentials import parse_potential
 from catalog.support.arrays import Floats, Integers
+from catalog.support.progress import Progress, progress_bar, silent
 
 if TYPE_CHECKING:
     from catalog.geometry.arrangement import Arrangement
+
+# Work on so few particles ends before a progress bar could be read.
+_QUICK = 2000
 
 
 class Configuration:
@@ -20,6 +25,7 @@ class Configuration:
 
     coordinates: Floats
     potential: str
+    id: str | None
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.coordinates, dtype, copy=copy is not False)
@@ -40,7 +46,7 @@ class Configuration:
 
         Faces with four or more corners have the diagonals behind `coordination_counts`.
         """
-        return self._arrangement.hull.triangles.copy()
+        return self._arrangement.triangles.copy()
 
     @property
     def neighbours(self) -> list[Integers]:
@@ -63,7 +69,9 @@ class Configuration:
     @property
     def particle_energies(self) -> Floats:
         """Each particle's half of the energies of its pairs (N,), which sum to `energy`."""
-        return self._by_row(parse_potential(self.potential).particle_energies(self._particles))
+        with self._progress() as progress:
+            shares = parse_potential(self.potential).particle_energies(self._particles, progress)
+        return self._by_row(shares)
 
     @property
     def symmetry_operations(self) -> Floats:
@@ -106,8 +114,10 @@ class Configuration:
         >>> modes.shape
         (21, 12, 3)
         """
+        from catalog.geometry.arrangement import refuse_dense
         from catalog.potentials.hessian import normal_modes
 
+        refuse_dense(len(self._particles), "normal modes")
         return normal_modes(parse_potential(self.potential), self._particles)
 
     def oriented(self) -> Floats:
@@ -131,12 +141,15 @@ class Configuration:
     def _arrangement(self) -> "Arrangement":
         from catalog.geometry.arrangement import arrangement_of
 
-        return arrangement_of(self._particles)
+        return arrangement_of(self._particles, entry=self.id is not None)
 
     @property
     def _particles(self) -> Floats:
         """The points that the rows stand for, the rows themselves first."""
         return self.coordinates
+
+    def _progress(self) -> AbstractContextManager[Progress]:
+        return progress_bar() if len(self._particles) > _QUICK else nullcontext(silent)
 
     def _by_row(self, shares: Floats) -> Floats:
         """For each row, the sum of the shares of the particles that it stands for."""

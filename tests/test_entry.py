@@ -11,6 +11,7 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.distance import pdist
 
 import catalog
+from tests.geometry.shapes import point_set
 
 
 def test_a_minimum_is_an_array_of_points():
@@ -46,6 +47,20 @@ def test_a_minimum_equals_itself_in_any_catalog_and_nothing_else(small_catalog):
 def test_the_repr_is_one_short_line():
     best = catalog.get("nc", 72)
     assert repr(best) == f"<Minimum {best.id}: rank 1, energy 1011.722032, I>"
+
+
+def test_a_point_set_is_its_array_and_says_what_it_is():
+    best = catalog.get("ne", 24)
+    nodes = point_set(best.coordinates, source="generated")
+    assert np.array_equal(nodes, best) and nodes.N == len(nodes) == 24
+    assert np.array_equal(nodes.triangles, best.triangles)
+    assert nodes == pickle.loads(pickle.dumps(nodes)) != replace(nodes, antipodal=True)
+    assert nodes != replace(nodes, coordinates=nodes[::-1])
+    ending = ": coulomb energy 1.5, gradient norm 2.5e-01>"
+    assert repr(nodes) == "<PointSet of 24 generated points" + ending
+    shipped = replace(nodes, source="catalog", id="a")
+    assert repr(shipped) == "<PointSet of 24 points from the catalog (a)" + ending
+    assert "24 generated antipodal directions" in repr(replace(nodes, antipodal=True))
 
 
 def test_changing_a_returned_array_changes_no_later_answer():

@@ -13,7 +13,7 @@ from catalog.geometry.diagonals import REGULAR, choose_diagonals
 from catalog.geometry.polygons import Face
 from catalog.geometry.sphere import normalise
 from catalog.support.arrays import Floats, Integers
-from catalog.support.tolerances import COPLANAR
+from catalog.support.tolerances import COPLANAR, UNIT_LENGTH
 
 # The two other corners of a triangle, for each corner.
 _OPPOSITE_SIDE = np.array([[1, 2], [2, 0], [0, 1]])
@@ -105,7 +105,11 @@ def coordination(points: Floats) -> Coordination:
 
 
 def _spans_solid(points: Floats) -> bool:
-    return len(points) > 3 and bool(np.ptp(points @ plane_normal(points)) > COPLANAR)
+    if len(points) < 4:
+        return False
+    # The points of a small cap rise from a plane by the square of its width only.
+    width = min(1.0, float(np.ptp(points, axis=0).max()))
+    return bool(np.ptp(points @ plane_normal(points)) > max(COPLANAR * width**2, UNIT_LENGTH))
 
 
 def _coplanar(corners: Floats) -> NDArray[np.bool_]:
@@ -135,5 +139,6 @@ def _face(points: Floats, corners: Integers) -> Face:
 
 
 def _outward(points: Floats, corners: Integers) -> Integers:
-    inward = np.linalg.det(points[corners] - points.mean(axis=0)) < 0
+    spokes = points[corners[:, 0]] - points.mean(axis=0)
+    inward = np.vecdot(triangle_normals(points, corners), spokes) < 0
     return np.where(inward[:, None], corners[:, ::-1], corners)

@@ -6,16 +6,23 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from catalog.geometry.diagonals import REGULAR
-from catalog.geometry.hull import Coordination, plane_normal, triangle_normals
+from catalog.geometry.hull import plane_normal, triangle_normals
 from catalog.geometry.sphere import frames, normalise
 from catalog.support.arrays import Floats, Integers
 from catalog.support.tolerances import COPLANAR
 
 
-def neighbour_rings(hull: Coordination) -> list[Integers]:
+def is_closed(triangles: Integers, n: int) -> bool:
+    """Whether the triangles use all n points, and each edge once in either direction."""
+    start, end, _ = _corners(triangles).T
+    edges = np.unique(start * n + end)
+    return len(triangles) == 2 * n - 4 and np.array_equal(edges, np.sort(end * n + start))
+
+
+def neighbour_rings(triangles: Integers) -> list[Integers]:
     """Each particle's neighbours, from the lowest index on, anticlockwise seen from outside."""
-    following: list[dict[int, int]] = [{} for _ in hull.degrees]
-    for centre, neighbour, after in _corners(hull).tolist():
+    following: list[dict[int, int]] = [{} for _ in range(triangles.max() + 1)]
+    for centre, neighbour, after in _corners(triangles).tolist():
         following[centre][neighbour] = after
     rings = []
     for steps in following:
@@ -26,18 +33,19 @@ def neighbour_rings(hull: Coordination) -> list[Integers]:
     return rings
 
 
-def defect_groups(hull: Coordination) -> list[Integers]:
+def defect_groups(triangles: Integers) -> list[Integers]:
     """The connected groups of particles with c ≠ 6, the largest first."""
-    defect = hull.degrees != REGULAR
-    edges = _corners(hull)[:, :2]
+    defect = np.bincount(triangles.ravel()) != REGULAR
+    edges = _corners(triangles)[:, :2]
     a, b = edges[defect[edges].all(axis=1)].T
     links = coo_array((np.ones(len(a)), (a, b)), shape=(len(defect),) * 2)
     labels = connected_components(links, directed=False)[1]
-    groups = [np.flatnonzero(labels == label) for label in np.unique(labels[defect])]
+    members = np.flatnonzero(defect)[np.argsort(labels[defect], kind="stable")]
+    groups = np.split(members, np.flatnonzero(np.diff(labels[members])) + 1)
     return sorted(groups, key=lambda group: (-len(group), group[0]))
 
 
-def cell_areas(points: Floats, hull: Coordination) -> Floats:
+def cell_areas(points: Floats, triangles: Integers) -> Floats:
     """The areas (N,) of the Voronoi cells on the unit sphere.
 
     The corners of a cell are the outward normals of its particle's triangles. Each side makes a
@@ -45,9 +53,9 @@ def cell_areas(points: Floats, hull: Coordination) -> Floats:
     tan(A/2) = x · (a × b) / (1 + x · a + a · b + b · x).
     """
     n = len(points)
-    if not hull.counts:
+    if not len(triangles):
         return _lune_areas(points)
-    corners = _corners(hull)
+    corners = _corners(triangles)
     centre, neighbour, after = corners.T
     a = normalise(triangle_normals(points, corners))
     # The next triangle around a particle starts with the neighbour that this one ends with.
@@ -59,7 +67,7 @@ def cell_areas(points: Floats, hull: Coordination) -> Floats:
     return np.asarray(np.bincount(centre, 2 * halves, minlength=n), dtype=np.float64)
 
 
-def covering_radius(points: Floats, hull: Coordination) -> float:
+def covering_radius(points: Floats, triangles: Integers) -> float:
     """The longest chord from a place on the sphere to the particle nearest to it.
 
     That place is a corner of a cell, unless a hemisphere holds all particles. Then it lies
@@ -67,15 +75,15 @@ def covering_radius(points: Floats, hull: Coordination) -> float:
     """
     shares = nnls(np.vstack([points.T, np.ones(len(points))]), np.array([0.0, 0, 0, 1]))[0]
     depth = np.linalg.norm(shares @ points) / shares.sum()
-    if depth > COPLANAR or not hull.counts:
+    if depth > COPLANAR or not len(triangles):
         return float(np.sqrt(2 + 2 * depth))
-    holes = normalise(triangle_normals(points, hull.triangles))
-    return float(np.linalg.norm(holes - points[hull.triangles[:, 0]], axis=1).max())
+    holes = normalise(triangle_normals(points, triangles))
+    return float(np.linalg.norm(holes - points[triangles[:, 0]], axis=1).max())
 
 
-def _corners(hull: Coordination) -> Integers:
+def _corners(triangles: Integers) -> Integers:
     """Each triangle three times, starting from each of its corners."""
-    return np.vstack([np.roll(hull.triangles, shift, axis=1) for shift in range(3)])
+    return np.vstack([np.roll(triangles, shift, axis=1) for shift in range(3)])
 
 
 def _lune_areas(points: Floats) -> Floats:

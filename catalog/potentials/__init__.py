@@ -1,14 +1,22 @@
 """The pair potentials, and the names they go by."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from catalog.errors import InputError
 from catalog.support.arguments import split_names
 from catalog.support.arrays import Floats
+from catalog.support.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from catalog.potentials.tiles import Tiles
+
+# Up to this size all pairs are held at once, in 4 MB.
+_FEW = 1024
 
 
 @dataclass(frozen=True)
@@ -42,16 +50,58 @@ class Potential:
         ]
         return [term for term in terms if term[0]]
 
-    def energy(self, points: Floats) -> float:
-        """The sum of h over the pairs of points (N, 3)."""
+    def energy(
+        self, points: Floats, progress: Progress = silent, workers: int | None = None
+    ) -> float:
+        """The sum of h over the pairs of points (N, 3).
+
+        Memory is linear in N. Many points are summed on threads, whose number changes no bit.
+        """
+        if len(points) > _FEW:
+            return self._tiles(points).energy(progress, workers)
         return float(self._pair_energies(points).sum())
 
-    def particle_energies(self, points: Floats) -> Floats:
-        """Each particle's half of the energies of its pairs, shape (N,)."""
+    def particle_energies(
+        self, points: Floats, progress: Progress = silent, workers: int | None = None
+    ) -> Floats:
+        """Each particle's half of the energies of its pairs, shape (N,), summed as in `energy`."""
         from scipy.spatial.distance import squareform
 
+        if len(points) > _FEW:
+            return self._tiles(points).particle_sums(progress, workers) / 2
         shares: Floats = squareform(self._pair_energies(points)).sum(axis=1) / 2
         return shares
+
+    def _tiles(self, points: Floats) -> "Tiles":
+        from catalog.potentials.tiles import Tiles
+
+        return Tiles(np.asarray(points, np.float64), self.pair_energy, self._block_sums)
+
+    def _block_sums(self, squares: Floats, axes: tuple[int, ...]) -> list[Floats]:
+        """The sums of h along each of the axes of a block of r², which is overwritten."""
+        from catalog.potentials.tiles import log_sums
+
+        sums = [np.zeros(squares.shape[1 - axis]) for axis in axes]
+
+        def add(factor: float, values: Floats, total: Callable[[Floats, int], Floats]) -> None:
+            for axis, each in zip(axes, sums, strict=True):
+                each += factor * total(values, axis)
+
+        # Roots and powers take most of the time, so only those that are needed are taken.
+        if self.log:
+            add(self.log / 2, squares, log_sums)
+        if self.power and self.exponent == 2:
+            add(self.power, 1 / squares, np.sum)
+        elif self.power and self.exponent != 1:
+            add(self.power, squares ** (-self.exponent / 2), np.sum)
+        inverse = self.power and self.exponent == 1
+        if inverse or self.shifted_log:
+            r = np.sqrt(squares, out=squares)
+            if self.shifted_log:
+                add(self.shifted_log, 2 + r, log_sums)
+            if inverse:
+                add(self.power, np.divide(1, r, out=r), np.sum)
+        return sums
 
     def _pair_energies(self, points: Floats) -> Floats:
         # SciPy takes longer to import than a lookup takes.

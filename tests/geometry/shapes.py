@@ -1,9 +1,14 @@
 """Configurations with known geometry, and ways to disguise them."""
 
+from collections import Counter
+
 import numpy as np
+import pytest
 from scipy.optimize import minimize
+from scipy.spatial import ConvexHull
 from scipy.spatial.distance import pdist, squareform
 
+from catalog.entry import PointSet
 from catalog.geometry.groups import group_matrices
 from catalog.geometry.sphere import from_angles, normalise, random_points, random_rotation
 from catalog.potentials import POTENTIALS
@@ -13,6 +18,11 @@ POLES = np.array([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]])
 
 def ring(n, theta=np.pi / 2, twist=0.0):
     return from_angles(theta, 2 * np.pi * (np.arange(n) + twist) / n)
+
+
+def spiral(n):
+    k = np.arange(n) + 0.5
+    return from_angles(np.arccos(1 - 2 * k / n), np.pi * (1 + 5**0.5) * k)
 
 
 def bipyramid(n):
@@ -62,6 +72,20 @@ def disguise(points, rng, noise=0.0):
     """The points turned, mirrored half of the time, shuffled, and with noise in each coordinate."""
     moved = rng.permutation(points) @ random_rotation(rng) * rng.choice([-1, 1])
     return normalise(moved + rng.uniform(-noise, noise, moved.shape))
+
+
+def point_set(points, **fields):
+    """Any points as a PointSet, whose energy is not looked at."""
+    plain = {"potential": "coulomb", "energy": 1.5, "gradient_norm": 0.25, "source": "relaxed"}
+    return PointSet(coordinates=points, **plain | fields)
+
+
+def assert_is_the_hull(points, corners):
+    assert len(corners) == 2 * len(points) - 4
+    sides = Counter((t[i], t[i - 1]) for t in corners.tolist() for i in range(3))
+    assert all(count == 1 and sides[b, a] == 1 for (a, b), count in sides.items())
+    volume = np.linalg.det(points[corners] - points.mean(axis=0)).sum() / 6
+    assert volume == pytest.approx(ConvexHull(points).volume, rel=1e-6, abs=0)
 
 
 def relax_ne(start):

@@ -8,11 +8,12 @@ import pytest
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import ConvexHull
 
-from catalog.geometry.hull import coordination, triangle_normals, triangles
+from catalog.geometry.hull import coordination, triangles
 from catalog.geometry.polygons import cuts
 from catalog.geometry.sphere import normalise, random_points
 from catalog.geometry.symmetry import symmetrise
 from tests.geometry import shapes
+from tests.geometry.shapes import assert_is_the_hull
 
 
 def grade(corners, n):
@@ -38,14 +39,6 @@ def choices(points):
         sideways = np.cross(planes[plane, :3], spokes[0])
         face = face[np.argsort(np.arctan2(spokes @ sideways, spokes @ spokes[0]))]
         yield [face[np.array(cut.triangles)] for cut in cuts(len(face))]
-
-
-def assert_is_the_hull(points, corners):
-    assert len(corners) == 2 * len(points) - 4
-    sides = Counter((t[i], t[i - 1]) for t in corners.tolist() for i in range(3))
-    assert all(count == 1 and sides[b, a] == 1 for (a, b), count in sides.items())
-    volume = np.einsum("ti,ti", triangle_normals(points, corners), points[corners[:, 0]]) / 6
-    assert volume == pytest.approx(ConvexHull(points).volume)
 
 
 @pytest.mark.parametrize("points", [shapes.POLES, *map(shapes.ring, (3, 4, 9)), shapes.ring(5, 1)])
