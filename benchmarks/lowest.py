@@ -19,7 +19,6 @@ from benchmarks.common import show
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.kernels.relaxation import ROUGH, Outcome
 from catalog.builders.relaxation.relax import Starts, energy_unit, relax
-from catalog.builders.search.jobs import hope_of
 from catalog.builders.search.lowest.pool import POOL_DEPTH
 from catalog.builders.strategies import STRATEGIES
 from catalog.builders.strategies.request import Request
@@ -70,7 +69,7 @@ def losers(folder: Path) -> None:
     for name in ("lattice", "defects", "random"):
         request = Request(COULOMB, 400, 100, slice(None), source, (1,), group=np.eye(3)[None])
         points = STRATEGIES[name].starts(request).points
-        hope = hope_of(name)
+        hope = STRATEGIES[name].lowest.hope
         raced = relax(COULOMB, Starts(points), ceiling=ceiling, hope=hope)
         lost, began = Starts(points[raced.outcomes == Outcome.TOO_HIGH]), time.process_time()
         relax(COULOMB, lost, target=ROUGH, ceiling=ceiling, hope=hope)

@@ -6,25 +6,16 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from catalog.builders.search.level import Level, Levels, Search, TrackedEntry
+from catalog.builders.search.kind import Kind
+from catalog.builders.search.level import REACH, Level, Levels, Search, TrackedEntry
 from catalog.builders.search.loading import read_effort, read_levels
-from catalog.builders.search.lowest.policy import REACH
 from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
 from catalog.storage.connection import Connection
 from catalog.storage.rows import table_of
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
-from catalog.storage.writing import (
-    commit,
-    incoming,
-    insert_entries,
-    insert_rows,
-    put_rows,
-    update_entries,
-)
+from catalog.storage.writing import commit, insert_entries, insert_rows, put_rows, update_entries
 from catalog.support import tolerances
 from catalog.support.arguments import MAX_SIZE, MIN_SIZE
 from catalog.support.version import __version__
@@ -83,18 +74,16 @@ class Ledger:
             return Levels(own)
         return Levels(own, read_levels(settings.starting_catalog(), sizes, settings))
 
-    def save(self, levels: Levels, cut_short: list[Level] | None = None) -> None:
-        """Commit all that has changed. Given the levels that were `cut_short`, end the run."""
+    def save(self, levels: Levels, kinds: list[Kind], finished: bool = False) -> None:
+        """Commit all that has changed, and free the coordinates of the sizes that are at rest."""
         settings = self.settings
-        if cut_short is not None:
-            for level in (
-                levels.own[n, name] for n in settings.sizes for name in settings.potentials
-            ):
+        if finished:
+            for level in levels.targets(settings):
                 # Earlier runs may have left this one nothing to do. It has still covered the size.
                 if not level.searches and any(level.expanded.values()):
                     level.searches[settings.strategies[0]], level.changed = Search(), True
         changed = [level for level in levels.own.values() if level.changed]
-        commit(self.path, lambda connection: self._write(connection, changed, cut_short))
+        commit(self.path, lambda connection: self._write(connection, changed, kinds, finished))
         for level in changed:
             for tracked in level.entries:
                 tracked.stored = True
@@ -111,7 +100,7 @@ class Ledger:
         return self.settings.optimizer + (", lowest only" if level.lowest_only else "")
 
     def _write(
-        self, connection: Connection, levels: list[Level], cut_short: list[Level] | None
+        self, connection: Connection, levels: list[Level], kinds: list[Kind], finished: bool
     ) -> None:
         if not connection.execute("SELECT run FROM runs WHERE run = ?", [self.run]).fetchall():
             raise StorageError(f"{self.path} was moved, deleted or replaced during the build")
@@ -127,8 +116,7 @@ class Ledger:
             update_entries(connection, table, counts)
         hits, searches, expansions = [], [], []
         for level in levels:
-            place = _place(level)
-            lowest_only = level.lowest_only or self.settings.keep is not None
+            place, lowest_only = level.place, level.lowest_only or self.settings.keep is not None
             hits += [
                 place
                 | {"id": t.id, "strategy": name, "hits": count, "sightings": t.sightings[name]}
@@ -150,53 +138,12 @@ class Ledger:
             ]
         put_rows(connection, "strategy_hits", hits, "id", "strategy")
         put_rows(connection, "searches", searches, "run", "potential", "N", "strategy")
-        put_rows(
-            connection,
-            "expansions",
-            expansions,
-            "potential",
-            "N",
-            "strategy",
-            "optimizer",
-            "source_id",
-        )
-        _write_candidates(
-            connection, [level for level in levels if level.lowest_only and level.used]
-        )
-        if cut_short is not None:
-            rows = [_place(level) | {"run": self.run} for level in cut_short]
-            insert_rows(connection, "searches_cut_short", rows)
+        key = ("potential", "N", "strategy", "optimizer", "source_id")
+        put_rows(connection, "expansions", expansions, *key)
+        for kind in kinds:
+            kind.write(connection, self.run, finished)
+        if finished:
             connection.execute("UPDATE runs SET finished = ? WHERE run = ?", [_now(), self.run])
-
-
-def _place(level: Level) -> dict[str, Any]:
-    return {"potential": level.potential.name, "N": level.N}
-
-
-def _write_candidates(connection: Connection, levels: list[Level]) -> None:
-    if levels:
-        with incoming(connection, [_place(level) for level in levels]):
-            connection.execute(
-                "DELETE FROM search_candidates AS old USING incoming "
-                "WHERE (old.potential, old.N) = (incoming.potential, incoming.N)"
-            )
-    rows = [
-        _place(level)
-        | {
-            "id": end.id,
-            "energy": end.energy,
-            "points": end.coordinates.astype("<f4").tobytes(),
-            "symmetry": np.asarray(end.group, "<f8").tobytes(),
-            "found_by": end.found_by,
-            "parent_id": end.parent_id,
-            "iterations": end.iterations,
-            "hits": json.dumps(end.hits, sort_keys=True),
-            "sightings": json.dumps(end.sightings, sort_keys=True),
-        }
-        for level in levels
-        for end in level.candidates
-    ]
-    insert_rows(connection, "search_candidates", rows)
 
 
 def _counts(tracked: TrackedEntry) -> dict[str, Any]:

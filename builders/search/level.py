@@ -10,7 +10,7 @@ import numpy as np
 from catalog.builders.kernels.pairs import interaction_of
 from catalog.builders.kernels.recognition import Known, fingerprint, known_entries
 from catalog.builders.kernels.simd import Buffer
-from catalog.builders.search.lowest.pool import pool_size
+from catalog.builders.search.settings import Settings
 from catalog.builders.strategies.pattern import IDENTITY
 from catalog.entry import Entry, Minimum
 from catalog.geometry.identity import find_same
@@ -19,6 +19,8 @@ from catalog.storage.ids import new_id
 from catalog.support.arrays import Floats
 
 Key = tuple[int, str]  # a level's size and potential, in the order in which levels are built
+# No size bears on the work at another that is further from it than this.
+REACH = 8
 NOT_LOADED = np.empty((0, 3))
 
 
@@ -32,6 +34,10 @@ class Search:
     unresolved: int = 0  # relaxations that failed, or whose end could not be verified
     new_minima: int = 0
     fruitless_starts: int = 0  # since the last new minimum, or the last new lowest
+
+    def paid(self, starts_since: int) -> None:
+        """Record that the strategy found something, so many starts ago."""
+        self.fruitless_starts = min(self.fruitless_starts, starts_since)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -103,7 +109,15 @@ class Level:
     changed: bool = False  # since the last commit
     used: bool = False  # since the last commit
     _closed: bool = False
-    _known: Known | None = None
+
+    @property
+    def place(self) -> dict[str, object]:
+        """The columns that name it in a table."""
+        return {"potential": self.potential.name, "N": self.N}
+
+    def search(self, strategy: str) -> Search:
+        """A strategy's counters to read, which are zeros if it has not run."""
+        return self.searches.get(strategy) or Search()
 
     def add(self, entry: Entry, stored: bool = False) -> TrackedEntry:
         """Take in an entry that `find` does not know."""
@@ -120,7 +134,7 @@ class Level:
         bisect.insort(self.entries, tracked, key=order)
         if isinstance(entry, Minimum):
             bisect.insort(self.minima, tracked, key=order)
-        self.by_id[tracked.id], self._known = tracked, None
+        self.by_id[tracked.id] = tracked
         return tracked
 
     def open(self) -> None:
@@ -136,7 +150,7 @@ class Level:
         """Drop the coordinates, all of which must be stored."""
         for end in [*self.entries, *self.candidates]:
             end.unload()
-        self._closed, self._known = True, None
+        self._closed = True
 
     def find(self, energy: float, points: Floats) -> TrackedEntry | None:
         """The entry that converged points are."""
@@ -146,20 +160,10 @@ class Level:
         """So many of the lowest minima and candidates, or all."""
         return sorted([*self.minima[:count], *self.candidates], key=order)[:count]
 
-    def pool(self) -> list[End]:
-        """The ends that a search for the lowest goes on from."""
-        return self.lowest(pool_size(self.N))
-
     def known(self) -> Known:
         """The table for recognition. Its indices are those of `entries` until the next `add`."""
-        if self._known is None:
-            self._known = known_entries(
-                interaction_of(self.potential, self.N),
-                self.N,
-                [tracked.entry for tracked in self.entries],
-                [tracked.fingerprint() for tracked in self.entries],
-            )
-        return self._known
+        entries, prints = [t.entry for t in self.entries], [t.fingerprint() for t in self.entries]
+        return known_entries(interaction_of(self.potential, self.N), self.N, entries, prints)
 
 
 @dataclass(frozen=True)
@@ -168,3 +172,7 @@ class Levels:
 
     own: dict[Key, Level]
     outside: dict[Key, Level] = field(default_factory=dict)
+
+    def targets(self, settings: Settings) -> list[Level]:
+        """The levels to build, in order."""
+        return [self.own[n, name] for n in settings.sizes for name in settings.potentials]

@@ -1,21 +1,38 @@
-"""What the two kinds of search share: cutting a strategy's allowance into batches of starts."""
+"""Turning strategies into work: how many starts each makes at a level, and from which sources.
+
+A strategy either draws starts without end, or has a fixed list of them for each source. In both
+cases its starts are cut into batches, each with its own seed, and batches fill a round. How long a
+strategy goes on, and which ends it may start from, is for each search's own policy to say.
+"""
 
 import hashlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from catalog.builders.relaxation.relax import runs_in_single
-from catalog.builders.search.level import NOT_LOADED, End, Level, Levels, Search, TrackedEntry
+from catalog.builders.search.level import (
+    NOT_LOADED,
+    End,
+    Level,
+    Levels,
+    Search,
+    TrackedEntry,
+    order,
+)
 from catalog.builders.search.settings import Settings
 from catalog.builders.strategies import STRATEGIES, Strategy
 from catalog.builders.strategies.request import Request
 
 # Starts in a batch at N = 120, and at most. Stored expansions count parts of this size.
 BATCH, _LARGEST_BATCH = 40, 256
+# The work of a round, in about milliseconds of one core.
+ROUND = 16_000
+# However dear they are, a round has this many starts, so that several cores have work.
+_FEWEST_STARTS = 8
 
 
 @dataclass(frozen=True)
@@ -24,6 +41,12 @@ class Source:
 
     level: Level
     end: End
+
+    def start_count(self, strategy: Strategy) -> int:
+        """About how many starts it gives a strategy that lists them."""
+        if strategy.per_source and isinstance(self.end, TrackedEntry):
+            return max(1, strategy.per_source(self.end.entry))
+        return 1
 
 
 @dataclass(frozen=True)
@@ -35,13 +58,39 @@ class Batch:
     source: Source | None
     request: Request
 
+    def count_starts(self, starts: int) -> Search:
+        """Count its starts, as fruitless until the search has `paid`."""
+        search = self.level.searches.setdefault(self.strategy.name, Search())
+        search.starts += starts
+        search.fruitless_starts += starts
+        self.level.changed = True
+        return search
 
-@dataclass(frozen=True)
-class Allowance:
-    """The starts that a strategy has left at a level, if none of them finds anything."""
+    def count_hit(self, end: End, evaluations: int, sighted: bool, levels: Levels) -> None:
+        """Count a relaxation that reached an end. The first is always a sighting.
 
-    any_source: float
-    new_sources: float  # for the first batch from each source
+        An end's parent is this catalog's lowest minimum of one particle fewer that grew into it.
+        """
+        if sighted or not end.hits:
+            end.sightings[self.strategy.name] += 1
+        end.hits[self.strategy.name] += 1
+        end.iterations += evaluations
+        parents, source = levels.own.get((self.level.N - 1, self.level.potential.name)), self.source
+        if source and source.level is parents and source.end.id in parents.by_id:
+            current = parents.by_id.get(end.parent_id or "")
+            if current is None or order(source.end) < order(current):
+                end.parent_id = source.end.id
+
+
+@dataclass
+class Plan:
+    """The work of one round."""
+
+    room: float = field(default_factory=lambda: ROUND)  # the work that still fits
+    batches: list[Batch] = field(default_factory=list)
+    busy: set[Level] = field(default_factory=set)
+    searching: set[Level] = field(default_factory=set)  # the busy ones that have batches
+    unsettled: set[Level] = field(default_factory=set)  # their lowest are not known yet
 
 
 class Policy(ABC):
@@ -52,8 +101,8 @@ class Policy(ABC):
         self._potentials = sorted({name for _, name in [*levels.own, *levels.outside]})
 
     @abstractmethod
-    def mix(self, level: Level) -> Container[str]:
-        """The strategies to use where none is named."""
+    def mixes(self, level: Level, strategy: Strategy) -> bool:
+        """Whether a strategy is used where none is named."""
 
     @abstractmethod
     def cost(self, level: Level, strategy: Strategy) -> float:
@@ -64,23 +113,26 @@ class Policy(ABC):
         """The starts that a strategy may make at a level in the next round."""
 
     @abstractmethod
-    def patient_allowance(self, level: Level, strategy: Strategy) -> Allowance:
-        """The allowance of a strategy that goes on for as long as it pays."""
+    def patient_allowance(self, level: Level, strategy: Strategy) -> tuple[float, float]:
+        """The starts left to a strategy if none finds anything: from any source, and from new ones.
+
+        The second is larger, so that a source that turns up late still gets its first batch.
+        """
 
     @abstractmethod
     def offered(self, level: Level, strategy: Strategy, other: Level) -> list[End]:
         """The ends of another level, or of the same one, that a strategy may start from."""
 
-    @abstractmethod
     def keeps_symmetry(self, level: Level) -> bool:
         """Whether a start keeps the symmetry that it inherits."""
+        return True
 
     def refines(self, strategy: Strategy) -> bool:
         """Whether a strategy waits until the others have settled which ends are the lowest."""
         return False
 
     def batch_size(self, level: Level, strategy: Strategy) -> int:
-        """The starts in a batch."""
+        """The starts in a batch: about equal work at every size."""
         return max(1, min(round(BATCH * (120 / level.N) ** 2), _LARGEST_BATCH))
 
     def leading(self, level: Level, strategy: Strategy, sources: list[Source]) -> list[Source]:
@@ -93,34 +145,35 @@ class Policy(ABC):
         """The source of a further batch."""
         return sources[rng.integers(len(sources))]
 
-    def strategies(self, level: Level) -> list[Strategy]:
-        """Those chosen for a level, and any that had to give it its first minimum."""
-        chosen = self.mix(level) if self.settings.mixed else self.settings.strategies
-        seeded = {"random"} & level.searches.keys()
-        return [each for name, each in STRATEGIES.items() if name in chosen or name in seeded]
-
     def slowness(self, level: Level) -> int:
         """How much dearer than usual the potential and the optimiser make a start."""
         descent = self.settings.optimizer == "descent"
         return (1 if runs_in_single(level.potential) else 8) * (20 if descent else 1)
 
-    def batches(
-        self, level: Level, strategy: Strategy, room: int, unsettled: Container[Level]
-    ) -> Iterator[Batch]:
-        """About `room` starts or fewer, whose sources then count as used.
-
-        The lowest minima of an `unsettled` level are not known yet.
-        """
-        allowance = self._allowance(level, strategy)
-        limits = int(min(room, allowance.any_source)), int(min(room, allowance.new_sources))
-        sources = self.sources(level, strategy, unsettled) if max(limits) > 0 else []
-        choose = self._drawn if strategy.sampled else self._listed
-        made = level.searches.get(strategy.name, Search()).starts
-        for source, count, part in choose(level, strategy, sources, *limits):
-            yield Batch(
-                level, strategy, source, self._request(level, strategy, source, count, part, made)
-            )
-            made += count
+    def plan(self, plan: Plan, level: Level) -> None:
+        """Add the level's next batches to a round. Their sources then count as used."""
+        # Where only a size's lowest are sources, other sizes wait until those are known.
+        unsettled = plan.unsettled if level.lowest_only or self.settings.keep else ()
+        for strategy in filter(lambda each: self._uses(level, each), STRATEGIES.values()):
+            if level in plan.unsettled and self.refines(strategy):
+                continue
+            cost = min(self.cost(level, strategy), ROUND / _FEWEST_STARTS)
+            room = int(min(self.most_in_round(level, strategy), math.ceil(plan.room / cost)))
+            limits = [int(min(room, left)) for left in self._allowance(level, strategy)]
+            sources = self.sources(level, strategy, unsettled) if max(limits) > 0 else []
+            choose = self._drawn if strategy.sampled else self._listed
+            made = level.search(strategy.name).starts
+            for source, count, part in choose(level, strategy, sources, *limits):
+                request = self._request(level, strategy, source, count, part, made)
+                plan.batches.append(Batch(level, strategy, source, request))
+                plan.busy.add(level)
+                plan.searching.add(level)
+                if not self.refines(strategy):
+                    plan.unsettled.add(level)
+                plan.room -= cost * count
+                made += count
+            if plan.room <= 0 or (level in plan.busy and not level.lowest(1)):
+                return
 
     def sources(
         self, level: Level, strategy: Strategy, unsettled: Container[Level] = ()
@@ -146,18 +199,25 @@ class Policy(ABC):
             others += [levels.outside.get(key) for key in keys if key[0] != level.N]
         return [other for other in others if other]
 
-    def _allowance(self, level: Level, strategy: Strategy) -> Allowance:
+    def _uses(self, level: Level, strategy: Strategy) -> bool:
+        """Whether a strategy is chosen, or had to give the level its first minimum."""
+        named = strategy.name in self.settings.strategies
+        seeded = strategy.name == "random" and "random" in level.searches
+        return seeded or (self.mixes(level, strategy) if self.settings.mixed else named)
+
+    def _allowance(self, level: Level, strategy: Strategy) -> tuple[float, float]:
+        """`--starts` fixes the number of draws, and a named strategy runs its whole lists."""
         if strategy.sampled and self.settings.starts is not None:
-            left = self.settings.starts - level.searches.get(strategy.name, Search()).starts
-            return Allowance(left, left)
+            left = self.settings.starts - level.search(strategy.name).starts
+            return left, left
         if not strategy.sampled and not self.settings.mixed:
-            return Allowance(math.inf, math.inf)
+            return math.inf, math.inf
         return self.patient_allowance(level, strategy)
 
     def _drawn(
         self, level: Level, strategy: Strategy, sources: list[Source], limit: int, first_limit: int
     ) -> Iterator[tuple[Source | None, int, slice]]:
-        """First a batch from each leading source that has had none; more while allowed."""
+        """A batch from each leading source that has had none, then from drawn ones, to `limit`."""
         size, made, done = self.batch_size(level, strategy), 0, level.expanded[strategy.name]
         for source in self.leading(level, strategy, sources):
             if not done[source.end.id] and made < first_limit:
@@ -166,8 +226,8 @@ class Policy(ABC):
                 made += count
                 yield source, count, slice(None)
         if made < limit and (sources or not strategy.source_offsets):
-            starts = level.searches.get(strategy.name, Search()).starts
-            rng = np.random.default_rng((*self._stream(level, strategy, starts), 1))
+            stream = self._stream(level, strategy, level.search(strategy.name).starts)
+            rng = np.random.default_rng((*stream, 1))
             for before in range(made, limit, size):
                 drawn = self.draw(level, strategy, sources, rng) if sources else None
                 yield drawn, min(size, limit - before), slice(None)
@@ -177,7 +237,7 @@ class Policy(ABC):
     ) -> Iterator[tuple[Source | None, int, slice]]:
         """The starts of one source often end alike, so all sources take turns, a part at a time."""
         size, made, done = self.batch_size(level, strategy), 0, level.expanded[strategy.name]
-        counts = {source: self.start_count(strategy, source) for source in sources}
+        counts = {source: source.start_count(strategy) for source in sources}
         while waiting := [s for s in sources if done[s.end.id] * size < counts[s]]:
             turn = min(done[source.end.id] for source in waiting)
             for source in waiting:
@@ -192,12 +252,6 @@ class Policy(ABC):
                     count = math.ceil(counts[source] / parts)
                     made += count
                     yield source, count, slice(part, None, parts)
-
-    def start_count(self, strategy: Strategy, source: Source) -> int:
-        """About how many starts a source gives a strategy that lists them."""
-        if strategy.per_source and isinstance(source.end, TrackedEntry):
-            return max(1, strategy.per_source(source.end.entry))
-        return 1
 
     def _request(
         self,

@@ -4,19 +4,26 @@ import time
 import warnings
 from pathlib import Path
 
-from catalog.builders.search import cluster, jobs
-from catalog.builders.search.all_minima.rounds import Round
+import numpy as np
+
+from catalog.builders.relaxation.refine import descend
+from catalog.builders.search import cluster
+from catalog.builders.search.all_minima.search import AllMinima
+from catalog.builders.search.kind import Kind
 from catalog.builders.search.ledger import Ledger
 from catalog.builders.search.level import Level
-from catalog.builders.search.lowest.races import Race
+from catalog.builders.search.lowest.search import Lowest
 from catalog.builders.search.planner import Planner
 from catalog.builders.search.settings import Settings
 from catalog.errors import CatalogWarning, InputError
+from catalog.potentials import POTENTIALS
 from catalog.storage.writing import exclusive
 from catalog.support.arguments import format_sizes
 from catalog.support.progress import Progress, silent
 from catalog.support.workers import Executor, local_executor, worker_count
 
+# The kinds of search, in the order in which a round runs them.
+KINDS = (AllMinima, Lowest)
 # Workers idle during a commit, so the next waits this many times as long, and at least _SOONEST
 # seconds. It does not wait if another round would leave more than _LATEST seconds unsaved.
 _COMMIT_RATIO, _SOONEST, _LATEST = 50, 1.0, 40.0
@@ -37,7 +44,7 @@ def run_build(
     count = worker_count(workers)
     long = max(settings.sizes) >= _LONG_FROM
     place = (
-        local_executor(count, jobs.warm_up, long=long, compiled=True)
+        local_executor(count, warm_up, long=long, compiled=True)
         if scheduler is None
         else cluster.connect(scheduler)
     )
@@ -49,10 +56,17 @@ def run_build(
             warnings.warn(message, CatalogWarning, stacklevel=3)
 
 
+def warm_up() -> None:
+    """Load the compiled kernels, by finding the minimum of three particles."""
+    descend(POTENTIALS["coulomb"], np.eye(3))
+
+
 def _search(ledger: Ledger, executor: Executor, progress: Progress) -> list[Level]:
-    levels = ledger.load()
-    planner = Planner(ledger.settings, ledger.seed, levels)
-    places = {level: place for place, level in enumerate(planner.targets)}
+    settings, levels = ledger.settings, ledger.load()
+    targets = levels.targets(settings)
+    kinds: list[Kind] = [kind(settings, ledger.seed, levels) for kind in KINDS]
+    planner = Planner(settings, targets, kinds)
+    places = {level: place for place, level in enumerate(targets)}
     reached = 0
 
     def tick(level: Level) -> None:
@@ -64,20 +78,18 @@ def _search(ledger: Ledger, executor: Executor, progress: Progress) -> list[Leve
         )
         progress(text, reached, len(places))
 
-    saved, wait, optimizer = time.monotonic(), _SOONEST, ledger.settings.optimizer
+    saved, wait = time.monotonic(), _SOONEST
     while plan := planner.next_round():
         began = time.monotonic()
-        for_all = [batch for batch in plan.batches if not batch.level.lowest_only]
-        for_lowest = [batch for batch in plan.batches if batch.level.lowest_only]
-        Round(for_all, levels, optimizer).run(executor, tick)
-        Race(for_lowest, plan.to_verify, levels, optimizer).run(executor, tick)
+        for kind in kinds:
+            kind.run(plan, executor, tick)
         now = time.monotonic()
         if now - saved >= min(wait, _LATEST - (now - began)):
-            ledger.save(levels)
+            ledger.save(levels, kinds)
             saved = time.monotonic()
             wait = max(_COMMIT_RATIO * (saved - now), _SOONEST)
-    ledger.save(levels, planner.cut_short())
-    return planner.targets
+    ledger.save(levels, kinds, finished=True)
+    return targets
 
 
 def _warn_of_empty(levels: list[Level]) -> None:

@@ -41,6 +41,14 @@ class Settings:
     seed: int | None
     start_from: str | None = None  # SHIPPED, or the absolute path of a catalog
 
+    @property
+    def chains(self) -> set[int]:
+        """Where the chosen strategies that list starts take sources: −1 to grow, 1 to shrink."""
+        from catalog.builders.strategies import STRATEGIES
+
+        rows = [STRATEGIES[name] for name in self.strategies]
+        return {step for row in rows if not row.sampled for step in row.source_offsets if step}
+
     def signature(self) -> str:
         """JSON that is the same for the same command, the seed aside."""
         values = asdict(self) | {"sizes": format_sizes(self.sizes)}
@@ -86,8 +94,7 @@ def parse_settings(
     names = [] if strategy is None else split_names(strategy)
     named = [_choice(name, STRATEGIES, "strategy") for name in names]
     if lowest_above is None:
-        for_lowest = any(STRATEGIES[name].for_lowest for name in named)
-        for_all = not for_lowest and (named or keep is not None)
+        for_all = (named or keep is not None) and all(STRATEGIES[n].all.mixed for n in named)
         lowest_above = MAX_SIZE if for_all else LOWEST_ABOVE
     if named and start_from is not None:
         named.append("transfer")

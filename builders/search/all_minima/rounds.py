@@ -1,23 +1,32 @@
-"""One round of a search for all minima: relax, recognise, and examine what is unknown.
-
-Results are counted in the order of the plan, whichever worker is first.
-"""
+"""One round of a search for all minima: relax, recognise, and examine what is unknown."""
 
 import bisect
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from catalog.builders.kernels.recognition import Known
 from catalog.builders.kernels.relaxation import Outcome
-from catalog.builders.relaxation.relax import Relaxed
-from catalog.builders.search import jobs
-from catalog.builders.search.counting import count_hit, count_starts, note_parent, note_success
+from catalog.builders.relaxation.refine import make_entry, ways_down
+from catalog.builders.relaxation.relax import Relaxed, relax
+from catalog.builders.search.kind import Tick
 from catalog.builders.search.level import Level, Levels, TrackedEntry
 from catalog.builders.search.policy import Batch
+from catalog.builders.strategies import STRATEGIES
+from catalog.builders.strategies.request import Request
 from catalog.entry import Entry, Minimum
 from catalog.geometry.identity import by_energy, find_same
+from catalog.potentials import Potential
 from catalog.support.arrays import Floats
 from catalog.support.workers import Executor
+
+
+@dataclass(frozen=True)
+class _Context:
+    """What the jobs of one level share."""
+
+    potential: Potential
+    known: Known
+    optimizer: str
 
 
 @dataclass(frozen=True)
@@ -48,25 +57,23 @@ class Round:
         for level in involved:
             level.open()
         self._contexts = {
-            level: jobs.Context(level.potential, level.known(), optimizer) for level in involved
+            level: _Context(level.potential, level.known(), optimizer) for level in involved
         }
         self._recognisable = {level: list(level.entries) for level in involved}
         self._unknown: defaultdict[Level, list[_Unknown]] = defaultdict(list)
 
-    def run(self, executor: Executor, tick: Callable[[Level], None]) -> None:
+    def run(self, executor: Executor, tick: Tick) -> None:
         """Bring the levels up to date. `tick` is called after each job."""
         work = [(self._contexts[b.level], b.strategy.name, b.request) for b in self._batches]
-        for batch, relaxed in zip(
-            self._batches, executor.map(jobs.relax_starts, work), strict=True
-        ):
+        for batch, relaxed in zip(self._batches, executor.map(_relax_starts, work), strict=True):
             count = len(relaxed.outcomes)
-            self._sort(batch, relaxed, count_starts(batch, count).starts - count)
+            self._sort(batch, relaxed, batch.count_starts(count).starts - count)
             tick(batch.level)
         while unknowns := self._take_unknowns():
             unexamined = [(self._contexts[each.level], each.coordinates) for each in unknowns]
-            results = executor.map(jobs.examine, unexamined)
-            for unknown, (entry, ways_down) in zip(unknowns, results, strict=True):
-                self._admit(unknown, entry, ways_down)
+            results = executor.map(_examine, unexamined)
+            for unknown, (entry, below) in zip(unknowns, results, strict=True):
+                self._admit(unknown, entry, below)
                 tick(unknown.level)
 
     def _sort(self, batch: Batch, relaxed: Relaxed, first_place: int | None) -> None:
@@ -111,7 +118,7 @@ class Round:
             unknowns.clear()
         return taken
 
-    def _admit(self, unknown: _Unknown, entry: Entry | None, ways_down: Relaxed | None) -> None:
+    def _admit(self, unknown: _Unknown, entry: Entry | None, below: Relaxed | None) -> None:
         level, first = unknown.level, unknown.arrivals[0]
         if entry is None:
             for arrival in unknown.arrivals:
@@ -123,11 +130,11 @@ class Round:
             if isinstance(entry, Minimum):
                 search = level.searches[first.batch.strategy.name]
                 search.new_minima += 1
-                note_success(search, 0 if first.place is None else search.starts - first.place - 1)
+                search.paid(0 if first.place is None else search.starts - first.place - 1)
         explored = tracked.explored
         self._count(tracked, unknown.arrivals)
-        if ways_down is not None and not explored:
-            self._sort(first.batch, ways_down, None)
+        if below is not None and not explored:
+            self._sort(first.batch, below, None)
 
     def _count(self, tracked: TrackedEntry, arrivals: list[_Arrival]) -> None:
         for arrival in arrivals:
@@ -136,5 +143,23 @@ class Round:
             # nearly always ends on its source's twin, and a hop often falls back to its source.
             fell_back = batch.source is not None and batch.source.end is tracked
             sighted = not (batch.strategy.other_potentials or fell_back)
-            count_hit(tracked, batch, arrival.evaluations, sighted)
-            note_parent(tracked, batch, self._levels)
+            batch.count_hit(tracked, arrival.evaluations, sighted, self._levels)
+
+
+def _relax_starts(context: _Context, strategy: str, request: Request) -> Relaxed:
+    """A job: make a batch of starts and relax them. It returns the points of unknown ends only."""
+    starts = STRATEGIES[strategy].starts(request)
+    return _trimmed(relax(context.potential, starts, context.known, optimizer=context.optimizer))
+
+
+def _examine(context: _Context, points: Floats) -> tuple[Entry | None, Relaxed | None]:
+    """A job: the verified entry at an unknown end, and for a saddle where its ways down lead."""
+    entry = make_entry(context.potential, points)
+    if entry is None or not entry.morse_index:
+        return entry, None
+    starts = ways_down(context.potential, entry.coordinates, entry.morse_index)
+    return entry, _trimmed(relax(context.potential, starts, context.known))
+
+
+def _trimmed(relaxed: Relaxed) -> Relaxed:
+    return replace(relaxed, points=relaxed.points[relaxed.outcomes == Outcome.CONVERGED])

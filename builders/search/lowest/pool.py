@@ -2,11 +2,13 @@
 
 import bisect
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from catalog.builders.kernels.simd import Buffer
+from catalog.builders.relaxation.relax import energy_unit
+from catalog.builders.search.level import End, Level
 from catalog.support import tolerances
 
 # A pool holds the ends within this many energy units of its lowest.
@@ -26,14 +28,26 @@ def pool_size(n: int) -> int:
     return max(_NARROWEST, round(_WIDEST * pool_width(n)))
 
 
-@dataclass
+def members(level: Level) -> list[End]:
+    """The ends that the search goes on from, verified or not."""
+    return level.lowest(pool_size(level.N))
+
+
+@dataclass(frozen=True)
 class Pool:
     """The energies and fingerprints of the members, in order of energy."""
 
     unit: float  # of energy
     size: int
-    energies: list[float] = field(default_factory=list)
-    fingerprints: list[Buffer] = field(default_factory=list)
+    energies: list[float]
+    fingerprints: list[Buffer]
+
+    @classmethod
+    def of(cls, level: Level) -> "Pool":
+        """The pool of an open level."""
+        ends, unit = members(level), energy_unit(level.potential, level.N)
+        energies, prints = [end.energy for end in ends], [end.fingerprint() for end in ends]
+        return cls(unit, pool_size(level.N), energies, prints)
 
     @property
     def lowest(self) -> float:
@@ -61,13 +75,8 @@ class Pool:
         )
         return next((low + k for k, same in enumerate(alike) if same), None)
 
-    def add(self, energy: float, fingerprint: Buffer) -> int:
-        """Take in an end that resembles no member, and return its place."""
-        place = bisect.bisect_right(self.energies, energy)
-        self.energies.insert(place, energy)
-        self.fingerprints.insert(place, fingerprint)
-        return place
-
-    def copy(self) -> "Pool":
-        """A pool that can change on its own."""
-        return Pool(self.unit, self.size, list(self.energies), list(self.fingerprints))
+    def plus(self, energy: float, fingerprint: Buffer) -> "Pool":
+        """The pool with a further end."""
+        old, prints, k = self.energies, self.fingerprints, bisect.bisect(self.energies, energy)
+        energies, prints = [*old[:k], energy, *old[k:]], [*prints[:k], fingerprint, *prints[k:]]
+        return Pool(self.unit, self.size, energies, prints)

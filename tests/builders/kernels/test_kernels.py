@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import catalog
 from catalog.builders.kernels.recognition import fingerprint
+from catalog.builders.kernels.relaxation import relax_batch
 from catalog.builders.relaxation import relax
 from catalog.builders.relaxation.curvature import curvature_at
 from catalog.geometry.sphere import normalise, random_points, random_rotation
@@ -121,13 +122,14 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
     native = catalog.build(tmp_path / "native.duckdb", "riesz:3", 22, workers=1)
     expected = [catalog.get("ne", 22).energy, native.get("riesz:3", 22).energy]
     assert list(map(float, done.stdout.split())) == pytest.approx(expected, abs=1e-12)
-    assert not list(tmp_path.rglob("*.nbi"))
+    cached = {path.suffix for path in Path(relax_batch.stats.cache_path).glob("*relax_batch*")}
+    assert cached and not [path for path in tmp_path.rglob("*") if path.suffix in cached]
 
 
 @pytest.mark.slow
 def test_a_second_process_compiles_nothing(small_catalog):
     script = (
-        "from catalog.builders.search.jobs import warm_up; warm_up()\n"
+        "from catalog.builders.search.run import warm_up; warm_up()\n"
         "from catalog.builders.kernels.relaxation import relax_batch\n"
         "print(len(relax_batch.stats.cache_hits), len(relax_batch.stats.cache_misses))"
     )

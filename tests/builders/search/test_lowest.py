@@ -1,15 +1,17 @@
 """The search for the lowest minimum of a large size."""
 
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import duckdb
-import numpy as np
 import pytest
 
 import catalog
 from catalog.builders.relaxation.refine import descend
-from catalog.builders.search import jobs, loading, planner, run
-from catalog.builders.search.level import End, Level, Levels
-from catalog.builders.search.lowest import policy as lowest_only
-from catalog.builders.search.lowest.policy import LowestOnly
+from catalog.builders.search import policy, run
+from catalog.builders.search.level import Level
+from catalog.builders.search.lowest import policy as lowest_policy
+from catalog.builders.search.lowest import races
 from catalog.builders.search.settings import parse_settings
 from catalog.builders.strategies import STRATEGIES
 from catalog.potentials import POTENTIALS, parse_potential
@@ -23,6 +25,11 @@ SMALL = {"potential": ["log", "ne"], "N": "140-142", "effort": 0.03, "seed": 3}
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     return catalog.build(tmp_path_factory.mktemp("lowest") / "x.duckdb", **SMALL, workers=1)
+
+
+@pytest.fixture
+def commit_every_round(monkeypatch):
+    monkeypatch.setattr(run, "_LATEST", 0)
 
 
 def test_the_default_mix_reaches_the_published_energies(tmp_path):
@@ -46,8 +53,7 @@ def test_only_the_lowest_few_are_verified_and_stored(unbroken):
     assert unbroken.validate(workers=1).ok
 
 
-def test_workers_commits_and_interruptions_change_nothing(unbroken, tmp_path, monkeypatch):
-    monkeypatch.setattr(run, "_LATEST", 0)  # a commit after every round
+def test_workers_commits_and_interruptions_change_nothing(unbroken, tmp_path, commit_every_round):
     path, settings, ticks = tmp_path / "x.duckdb", parse_settings(**SMALL), iter(range(10**6))
 
     def interrupt(*_):
@@ -61,15 +67,24 @@ def test_workers_commits_and_interruptions_change_nothing(unbroken, tmp_path, mo
     assert content(path) == content(unbroken.path)
 
 
-def test_a_round_at_one_large_size_has_work_for_a_cluster():
-    level = Level(POTENTIALS["coulomb"], 1000, lowest_only=True)
-    level.candidates.append(End(id="a", energy=0.0, coordinates=np.empty((0, 3))))
-    settings = parse_settings("coulomb", 1000)
-    plan = planner.Planner(settings, 0, Levels({(1000, "coulomb"): level})).next_round()
-    assert len(plan.batches) >= 32
+def test_a_round_at_one_large_size_has_work_for_a_cluster(tmp_path, monkeypatch):
+    class HandedOutError(Exception):
+        pass
+
+    def hand_out(function, jobs):
+        if jobs:
+            raise HandedOutError(len(jobs))
+        return iter(())
+
+    cluster = nullcontext(SimpleNamespace(map=hand_out))
+    monkeypatch.setattr(run.cluster, "connect", lambda address: cluster)
+    path = catalog.export(tmp_path / "x.duckdb", "coulomb", 1000)
+    with pytest.raises(HandedOutError) as first_round:
+        catalog.build(path, "coulomb", 1000, scheduler="unused")
+    assert first_round.value.args[0] >= 32
 
 
-@pytest.mark.parametrize("strategy", [s.name for s in STRATEGIES.values() if s.for_lowest])
+@pytest.mark.parametrize("strategy", [s.name for s in STRATEGIES.values() if not s.all.mixed])
 def test_each_strategy_runs_alone_and_counts_its_starts(tmp_path, strategy):
     built = catalog.build(tmp_path / "x.duckdb", "nc", "132-133", strategy=strategy, starts=9)
     starts = built.sql("SELECT starts FROM searches WHERE strategy = ?", [strategy]).starts
@@ -82,34 +97,45 @@ def test_the_mix_works_at_the_smallest_sizes(tmp_path):
     assert built.minima(rank=1).id.tolist() == catalog.minima("ne", "2-14", rank=1).id.tolist()
 
 
-def test_a_size_in_doubt_gets_more_patience():
-    def patience(excess, hits):
-        levels = {}
-        for n in range(392, 409):
-            levels[n, "coulomb"] = Level(POTENTIALS["coulomb"], n, True)
-            end = End(id="a", energy=n * n / 2 + excess * (n == 400), coordinates=np.empty((0, 3)))
-            end.found_by, end.hits["lattice"] = "lattice", hits
-            levels[n, "coulomb"].candidates.append(end)
-        policy = LowestOnly(parse_settings("coulomb", 400), 0, Levels(levels), doubting=True)
-        return policy.patient_allowance(levels[400, "coulomb"], STRATEGIES["lattice"]).any_source
+def test_a_size_is_searched_longer_if_its_lowest_is_rare_or_above_its_neighbours(tmp_path):
+    path = catalog.export(tmp_path / "x.duckdb", "coulomb", "128-136")
+    lowest = catalog.get("coulomb", 132)
 
-    assert patience(-0.1, 3) < patience(-0.1, 1) < patience(0.04, 1) < patience(0.2, 1)
+    def starts(above, hits):
+        """No move beats the icosahedral minimum, so the search runs for just its patience."""
+        with duckdb.connect(path) as connection:
+            connection.execute(
+                "UPDATE minima SET energy = ? + 120 * (N - 132) WHERE N != 132",
+                [lowest.energy - above],
+            )
+            connection.execute("UPDATE minima SET found_by = 'lattice'")
+            connection.execute("UPDATE strategy_hits SET hits = 0")
+            connection.execute("DELETE FROM strategy_hits WHERE strategy = 'lattice'")
+            connection.execute(
+                "INSERT INTO strategy_hits BY NAME SELECT 'coulomb' AS potential, 132 AS N, "
+                "? AS id, 'lattice' AS strategy, ? AS hits, 1 AS sightings",
+                [lowest.id, hits],
+            )
+        built = catalog.build(path, "coulomb", 132, strategy="defects", effort=0.2, workers=1)
+        return built.sql("SELECT starts FROM searches ORDER BY run DESC").starts[0]
+
+    assert starts(-0.1, 3) < starts(-0.1, 1) < starts(0.02, 1) < starts(0.2, 1)
 
 
-def test_further_batches_reach_up_the_pool_but_favour_its_lowest():
-    level = Level(POTENTIALS["coulomb"], 300, True)
-    for k in range(20):
-        level.candidates.append(End(id=str(k), energy=0.01 * k, coordinates=np.empty((0, 3))))
-    policy = LowestOnly(
-        parse_settings("coulomb", 300), 0, Levels({(300, "coulomb"): level}), doubting=False
-    )
-    used = []
-    for _ in range(30):
-        list(policy.batches(level, STRATEGIES["defects"], 50, ()))
-        used.append(len(+level.expanded["defects"]))
-    batches = [level.expanded["defects"][str(k)] for k in range(20)]
-    assert batches == sorted(batches, reverse=True) and batches[0] > 5 * batches[8] > 0
-    assert used[0] < 5 and used[-1] > 10
+def test_a_longer_search_reaches_further_up_the_pool_but_favours_its_lowest(tmp_path):
+    def batches_by_rank(starts):
+        path = catalog.export(tmp_path / f"{starts}.duckdb", "coulomb", 116)
+        built = catalog.build(
+            path, "coulomb", 116, strategy="defects", starts=starts, lowest_above=100, workers=1
+        )
+        return built.sql(
+            "SELECT parts FROM expansions JOIN minima ON id = source_id "
+            "WHERE strategy = 'defects' AND symmetry_order = 1 ORDER BY rank"
+        ).parts.tolist()
+
+    short, long = batches_by_rank(200), batches_by_rank(1500)
+    assert len(long) > 2 * len(short)
+    assert long == sorted(long, reverse=True) and long[0] > long[-1]
 
 
 def test_the_lattices_near_1000_include_those_with_long_scars(tmp_path):
@@ -141,8 +167,7 @@ def test_a_catalog_to_start_from_must_exist(tmp_path):
         catalog.build(path, "ne", 5, start_from=path)
 
 
-def test_a_broken_off_searchs_candidates_do_not_steer_another_command(tmp_path, monkeypatch):
-    monkeypatch.setattr(run, "_LATEST", 0)
+def test_a_broken_off_searchs_candidates_steer_no_other_command(tmp_path, commit_every_round):
     path = tmp_path / "x.duckdb"
 
     def interrupt(*_):
@@ -159,8 +184,11 @@ def test_a_broken_off_searchs_candidates_do_not_steer_another_command(tmp_path, 
 
 
 def test_a_search_whose_ends_cannot_be_verified_comes_to_an_end(tmp_path, monkeypatch):
-    monkeypatch.setattr(jobs, "verify", lambda *_: None)
-    monkeypatch.setattr(lowest_only, "_MOST_PASSED_ON", 60)
+    def refuse(*_):
+        raise catalog.CatalogError
+
+    monkeypatch.setattr(races, "polish", refuse)
+    monkeypatch.setattr(lowest_policy, "MOST_PASSED_ON", 60)
     with pytest.warns(catalog.CatalogWarning, match="could be verified"):
         built = catalog.build(tmp_path / "x.duckdb", "log", "148-150", effort=0.01, workers=1)
     assert built.sql("SELECT max(starts) AS n FROM searches").n[0] < 200
@@ -178,18 +206,16 @@ def test_a_missed_record_is_shown_with_its_gap_and_fails_only_at_small_sizes(tmp
     assert [(failure.N, failure.check) for failure in report.failures] == [(190, "published")]
 
 
-def test_a_build_holds_coordinates_only_for_the_sizes_that_it_works_on(tmp_path, monkeypatch):
-    path, loaded, held = catalog.export(tmp_path / "x.duckdb", "ne", "50-80"), {}, []
-    fetch = loading._coordinates
+def test_a_build_holds_only_the_coordinates_in_work(tmp_path, monkeypatch, commit_every_round):
+    path, opened, held = catalog.export(tmp_path / "x.duckdb", "ne", "50-80"), set(), []
 
-    def spy(store, level):
-        loaded[level.N] = level
-        held.append(sum(len(each.minima[0].coordinates) > 0 for each in loaded.values()))
-        return fetch(store, level)
+    def spy(level, open_level=Level.open):
+        open_level(level)
+        opened.add(level)
+        held.append(sum(len(each.minima[0].coordinates) > 0 for each in opened))
 
-    monkeypatch.setattr(loading, "_coordinates", spy)
-    monkeypatch.setattr(planner, "_ROUND", 30)
-    monkeypatch.setattr(run, "_LATEST", 0)
-    catalog.build(path, "ne", "60-70", strategy="hop", starts=150, workers=1)
-    assert sorted(loaded) == list(range(60, 71))
-    assert max(held) <= 4
+    monkeypatch.setattr(Level, "open", spy)
+    monkeypatch.setattr(policy, "ROUND", 30)
+    catalog.build(path, "ne", "60-68", strategy="hop", starts=120, workers=1)
+    assert sorted(level.N for level in opened) == list(range(60, 69))
+    assert max(held) <= 5
