@@ -10,8 +10,6 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import llvmlite
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
 
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
@@ -25,7 +23,8 @@ if numba.config.DISABLE_JIT:
 
 
 def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:20]
+    """Short, since it goes into names, and Windows allows a whole path 260 characters."""
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
 
 
 def _sources() -> str:
@@ -38,6 +37,11 @@ def _sources() -> str:
 _SOURCES = _sources()
 
 
+def _source_of(function: Callable[..., Any]) -> str:
+    """Numba itself looks only at the file of the function, not at those of its callees."""
+    return _digest((_SOURCES, Path(function.__code__.co_filename).read_bytes()))
+
+
 class _CacheFiles:
     """One file for each compiled version of a function, named after all that it depends on.
 
@@ -46,13 +50,16 @@ class _CacheFiles:
     """
 
     def __init__(self, folder: str, function: Callable[..., Any]) -> None:
-        self._folder, self._name = Path(folder), f"{function.__module__}.{function.__qualname__}"
-        self._source = _digest((_SOURCES, Path(function.__code__.co_filename).read_bytes()))
+        self._folder, self._source = Path(folder), _source_of(function)
+        whole_name = _digest((function.__module__, function.__qualname__))
+        self._name = f"{function.__name__[:12]}-{whole_name[:6]}"
 
     def load(self, key: object) -> Any:
         return pickle.loads(self._path(key).read_bytes())
 
     def save(self, key: object, compiled: object) -> None:
+        from numba.core.serialize import dumps
+
         with replacing(self._path(key)) as draft:
             draft.write_bytes(dumps(compiled))
         for path in self._folder.glob(f"{self._name}-*.nbc"):
@@ -65,23 +72,28 @@ class _CacheFiles:
         return self._folder / f"{self._name}-{self._source}-{_digest((key, versions))}.nbc"
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache, made optional, and stale once any kernel file changes.
+def _own_cache(function: Callable[..., Any]) -> object:
+    """Numba's cache with our files, made optional. Raises if its private parts have changed."""
+    from numba.core.caching import FunctionCache
 
-    Numba itself looks only at the file of the function, not at those of its callees.
-    """
+    class Cache(FunctionCache):  # type: ignore[misc]
+        def load_overload(self, *arguments: Any, **options: Any) -> Any:
+            with suppress(Exception):  # a missing or damaged cache file is as good as none
+                return super().load_overload(*arguments, **options)
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CacheFiles(self.cache_path, function)
+        def save_overload(self, *arguments: Any, **options: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(*arguments, **options)
 
-    def load_overload(self, *arguments: Any) -> Any:
-        with suppress(Exception):  # a missing or damaged cache file is as good as none
-            return super().load_overload(*arguments)
+    cache = Cache(function)
+    _replace(cache, "_cache_file", _CacheFiles(cache.cache_path, function))
+    return cache
 
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
+
+def _replace(owner: object, name: str, value: object) -> None:
+    """Set a private attribute. One that Numba no longer has would be ignored, so that raises."""
+    del vars(owner)[name]
+    setattr(owner, name, value)
 
 
 def _compile(function: Callable[P, R], **options: Any) -> Any:
@@ -107,6 +119,11 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function for Python to call, cached on disk if a writable place exists."""
     compiled = _compile(function)
-    with suppress(RuntimeError, OSError):
-        compiled._cache = _Cache(function)
+    try:
+        _replace(compiled, "_cache", _own_cache(function))
+    except Exception:
+        with suppress(Exception):
+            # Numba's public cache names its files after this, so they too go stale with a callee.
+            function.__qualname__ += f"_{_source_of(function)}"
+            compiled = _compile(function, cache=True)
     return cast(Callable[P, R], compiled)

@@ -23,11 +23,12 @@ LITTLE_ROOM = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4096,
 def call(tmp_path):
     """The answer of a kernel in a new process, and whether its code came from the cache."""
 
-    def run(value, first="", **variables):
+    def run(value, first="", before="", **variables):
         module = tmp_path / "module.py"
         if not module.exists() or module.read_text() != MODULE.format(value):
             module.write_text(MODULE.format(value))
-        script = f"from module import answer; {first}print(answer(), len(answer.stats.cache_hits))"
+        script = f"{before}\nfrom module import answer\n{first}"
+        script += "print(answer(), len(answer.stats.cache_hits))"
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | variables
         command = [sys.executable, "-B", "-c", script]
         answer, hits = subprocess.check_output(command, cwd=tmp_path, env=environment).split()
@@ -40,13 +41,35 @@ def test_a_failed_save_never_serves_the_old_code(call, tmp_path):
     assert call(1) == (1, False)
     assert call(22, LITTLE_ROOM) == (22, False)
     assert call(22) == (22, False)
-    (native,) = tmp_path.rglob("*.nbc")  # the old code is gone
+    (native,) = tmp_path.rglob("*.nb?")  # the old code is gone, and Numba keeps no index
+
+    assert len(native.name) <= 50  # Windows allows a whole path 260 characters
 
     # Another kind of processor neither takes this code nor overwrites it.
     code = native.read_bytes()
     assert call(22, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="") == (22, False)
     assert len(list(tmp_path.rglob("*.nbc"))) == 2
     assert native.read_bytes() == code
+
+
+# Numba, as a later version of it might be.
+MOVED = "import numba.experimental.function_type, numba.core.caching as c; del c.FunctionCache"
+RENAMED = """
+import numba.core.caching as c
+c.Cache._cache_file = property(lambda self: self._new, lambda self, v: vars(self).update(_new=v))
+"""
+BROKEN = "import numba.core.caching as c; c.Cache.__init__ = lambda self, function, place: None"
+OTHER_KERNELS = "\nimport catalog.builders.kernels.jit as jit; jit._SOURCES = 'edited'"
+
+
+def test_if_numbas_private_parts_change_its_public_cache_serves_and_is_never_stale(call):
+    assert call(1, before=MOVED) == (1, False)
+    assert call(1, before=RENAMED) == (1, True)
+    assert call(1, before=RENAMED + OTHER_KERNELS) == (1, False)
+
+
+def test_if_no_cache_can_be_made_kernels_run_without(call):
+    assert call(1, before=BROKEN) == (1, False)
 
 
 def test_a_build_without_the_compiler_is_refused_in_one_line(cli, tmp_path):
