@@ -1,12 +1,14 @@
 """What can be done with any points on the sphere, whether they are stored or generated."""
 
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from catalog.potentials import parse_potential
+from catalog.support.arguments import Whole, parse_integer
 from catalog.support.arrays import Floats, Integers
 from catalog.support.progress import Progress, progress_bar, silent
 
@@ -15,6 +17,17 @@ if TYPE_CHECKING:
 
 # Work on so few particles ends before a progress bar could be read.
 _QUICK = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Quadrature:
+    """Positive `weights` (N,) that sum to 4π, and integrate all polynomials to the `degree`."""
+
+    degree: int
+    weights: Floats
+
+    def __repr__(self) -> str:
+        return f"<Quadrature of degree {self.degree} with {len(self.weights):,} weights>"
 
 
 class Configuration:
@@ -96,6 +109,40 @@ class Configuration:
     def covering_radius(self) -> float:
         """The longest chord from a place on the sphere to the particle nearest to it."""
         return self._arrangement.covering_radius
+
+    def quadrature(self, degree: Whole | None = None) -> Quadrature:
+        """Weights w for which Σ w_i f(x_i) is the integral of f over the sphere, for N ≤ 20,000.
+
+        They are the weights nearest to 4π/N whose error is below 1e-12 on every orthonormal
+        spherical harmonic to the degree. Those of antipodal directions serve for even f only.
+
+        Parameters
+        ----------
+        degree : int, optional
+            By default at least ⌊√N⌋ − 2 for the catalog's lowest minima, and ⌊0.9 √N⌋ − 1 for
+            generated points. If the weights would not be positive and exact, an InputError names
+            the highest degree that works.
+
+        Returns
+        -------
+        Quadrature
+            Its `degree`, and its `weights` (N,), which are positive and sum to 4π.
+
+        Examples
+        --------
+        >>> best = catalog.get("coulomb", 100)
+        >>> rule = best.quadrature()
+        >>> rule.degree, round(float(rule.weights @ best[:, 2] ** 8 / np.pi), 12)
+        (8, 0.444444444444)
+        """
+        asked = None if degree is None else parse_integer(degree, "the degree", least=0)
+        rules = self._arrangement.rules
+        with self._progress() as progress:
+            if asked is None:
+                asked, weights = rules.default(progress)
+            else:
+                weights = rules.of_degree(asked, progress)
+        return Quadrature(asked, self._by_row(weights))
 
     def normal_modes(self) -> tuple[Floats, Floats]:
         """The eigenvalues and modes of the Hessian on the sphere, without the rigid rotations.

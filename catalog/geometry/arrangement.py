@@ -11,6 +11,7 @@ from catalog.geometry.groups import LINEAR
 from catalog.geometry.orientation import standard_rotation
 from catalog.geometry.sphere import min_distance
 from catalog.geometry.symmetry import Symmetry, operations, point_group
+from catalog.geometry.weights import Rules
 from catalog.support.arguments import MAX_SIZE
 from catalog.support.arrays import Floats, Integers
 from catalog.support.tolerances import SYMMETRY
@@ -72,6 +73,11 @@ class Arrangement:
     def min_distance(self) -> float:
         """The shortest chord between two particles."""
         return min_distance(self._points)
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The quadrature rules."""
+        return Rules(self._points, self._entry)
 
     @property
     def finite_operations(self) -> Floats:
