@@ -2,17 +2,21 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from catalog.errors import InputError
+from catalog.files.atomic import FilePath, file_path, replacing
 from catalog.potentials import parse_potential
 from catalog.support.arguments import Whole, parse_integer
 from catalog.support.arrays import Floats, Integers
 from catalog.support.progress import Progress, progress_bar, silent
 
 if TYPE_CHECKING:
+    from catalog.files.nodes import Labels
     from catalog.geometry.arrangement import Arrangement
 
 # Work on so few particles ends before a progress bar could be read.
@@ -144,6 +148,53 @@ class Configuration:
                 weights = rules.of_degree(asked, progress)
         return Quadrature(asked, self._by_row(weights))
 
+    def save(self, path: FilePath, weights: bool | Quadrature = False) -> Path:
+        """Write the points to a file, in the format that its suffix names.
+
+        Parameters
+        ----------
+        path : str or path
+            A table: .txt, .csv, .npy, .xyz or .mat. A mesh with outward triangles: .off, or, with
+            meshio, .vtk, .vtu, .msh, .ply, .obj or .stl. Directions: .bvec for FSL, or .dirs for
+            MRtrix.
+        weights : bool or Quadrature, default False
+            Add the weights of the default rule, or of one from `quadrature`. The tables have a
+            place for them, and so have .vtk, .vtu, .msh and .ply.
+
+        Returns
+        -------
+        pathlib.Path
+            The file. If writing fails, an earlier file stays whole.
+
+        Examples
+        --------
+        >>> best = catalog.get("coulomb", 100)
+        >>> np.loadtxt(best.save("nodes.txt", weights=best.quadrature(6))).shape
+        (100, 4)
+        """
+        from catalog.files.kinds import kind_of
+        from catalog.files.nodes import Nodes
+
+        if not isinstance(weights, bool | np.bool_ | Quadrature):
+            raise InputError("weights must be True, False or a rule that quadrature() gave")
+        kind = kind_of(path, bool(weights))
+        rule = (
+            weights if isinstance(weights, Quadrature) else self.quadrature() if weights else None
+        )
+        if rule and len(rule.weights) != len(self):
+            raise InputError(f"the rule has {len(rule.weights)} weights for {len(self)} points")
+        nodes = Nodes(
+            rows=self.coordinates,
+            vertices=self._particles,
+            arrangement=self._arrangement,
+            labels=self._labels,
+            weights=rule.weights if rule else None,
+            degree=rule.degree if rule else None,
+        )
+        with replacing(path) as draft:
+            kind.write(nodes, draft)
+        return file_path(path)
+
     def normal_modes(self) -> tuple[Floats, Floats]:
         """The eigenvalues and modes of the Hessian on the sphere, without the rigid rotations.
 
@@ -194,6 +245,11 @@ class Configuration:
     def _particles(self) -> Floats:
         """The points that the rows stand for, the rows themselves first."""
         return self.coordinates
+
+    @property
+    def _labels(self) -> "Labels":
+        """What a file says of the points, where it has room."""
+        raise NotImplementedError
 
     def _progress(self) -> AbstractContextManager[Progress]:
         return progress_bar() if len(self._particles) > _QUICK else nullcontext(silent)

@@ -1,12 +1,16 @@
 """The records: what the catalog knows about one critical point, and a set of points for use."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from catalog.configuration import Configuration
 from catalog.support.arrays import Floats
+from catalog.support.version import __version__
+
+if TYPE_CHECKING:
+    from catalog.files.nodes import Labels
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,6 +70,18 @@ class Entry(Configuration):
         from catalog.geometry.matching import same_shape
 
         return same_shape(self.coordinates, other.coordinates)
+
+    @property
+    def _labels(self) -> "Labels":
+        return {
+            "potential": self.potential,
+            "id": self.id,
+            "energy": self.energy,
+            "version": __version__,
+            "rank": self.rank,
+            "point_group": self.point_group,
+            "morse_index": self.morse_index,
+        }
 
 
 class Minimum(Entry):
@@ -147,6 +163,13 @@ class PointSet(Configuration):
     def _particles(self) -> Floats:
         rows = self.coordinates
         return np.vstack([rows, -rows]) if self.antipodal else rows
+
+    @property
+    def _labels(self) -> "Labels":
+        # A reader holds a stated energy against the rows, which are half of an antipodal set.
+        energy = "antipodal_energy" if self.antipodal else "energy"
+        named = {"potential": self.potential} | ({"id": self.id} if self.id else {})
+        return named | {energy: self.energy, "version": __version__, "source": self.source}
 
 
 def id_of(value: object) -> str:

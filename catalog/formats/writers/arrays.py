@@ -20,13 +20,6 @@ if TYPE_CHECKING:
 _NPZ_COLUMNS = {"id": str, "potential": str, "N": int, "rank": int, "energy": float}
 
 
-def write_npy(chosen: Selection, path: Path) -> None:
-    """The points (N, 3) of one entry."""
-    entry = chosen.only_entry("an .npy file")
-    with path.open("wb") as file:
-        np.save(file, entry.coordinates)
-
-
 def write_npz(chosen: Selection, path: Path) -> None:
     """An array for each column, and `coordinates` of shape (sum of N, 3). Nothing is pickled."""
     entries = list(chosen.entries())

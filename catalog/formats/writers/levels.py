@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogWarning, InputError
+from catalog.files.tables import mat_variables
 from catalog.formats.writers.selection import Selection
 from catalog.geometry.sphere import to_angles
 from catalog.support.version import __version__
@@ -65,7 +66,7 @@ def write_mat(chosen: Selection, path: Path) -> None:
     }
     if sum(counts.values()) == 1:
         [[entry]] = levels.values()
-        variables |= _plain_variables(entry)
+        variables |= mat_variables(entry.coordinates, entry._arrangement.faces)
     elif list(levels) != list(range(_FIRST_SIZE, _FIRST_SIZE + len(levels))):
         warnings.warn(_rows_warning(chosen, potentials, list(levels)), CatalogWarning, stacklevel=5)
     with path.open("wb") as file:
@@ -79,13 +80,6 @@ def stored_bytes(counts: Mapping[tuple[str, int], int], saddles: bool) -> int:
         entry = (8 if saddles else 6) * _CELL_BYTES + 5 * size * _DOUBLE_BYTES
         total += 4 * _CELL_BYTES + count * entry
     return total
-
-
-def _plain_variables(entry: Entry) -> dict[str, Any]:
-    from catalog.geometry.hull import coordination
-
-    # MATLAB counts from 1, and its `triangulation` takes doubles only.
-    return {"xyz": entry.coordinates, "triangles": coordination(entry.coordinates).triangles + 1.0}
 
 
 def _rows_warning(chosen: Selection, potentials: list[str], sizes: Sequence[int]) -> str:

@@ -1,0 +1,1 @@
+"""Writing files whole, and bare points in the formats of other programs."""
