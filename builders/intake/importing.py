@@ -23,7 +23,7 @@ from catalog.entry import Entry, Saddle
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.given import energy_of, named_potential
 from catalog.formats.readers import GivenPoints, Source, read_sets
-from catalog.formats.readers.checks import rounding
+from catalog.formats.readers.interpretation.checks import rounding
 from catalog.geometry.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.storage.ids import new_id

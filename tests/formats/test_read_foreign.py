@@ -19,7 +19,7 @@ from scipy.spatial import ConvexHull
 
 from catalog.errors import InputError
 from catalog.formats.readers import read_sets
-from catalog.formats.readers.records import MAX_FOREIGN_BYTES
+from catalog.formats.readers.limits import FOREIGN_BYTES
 from catalog.geometry.sphere import to_angles
 from tests.formats.reading import are_same, lines, minimum, read, refused
 
@@ -236,7 +236,7 @@ def test_a_flagged_record_is_left_out(made, records):
 
 @pytest.mark.parametrize(
     ("name", "form"),
-    [("ply", "PLY"), ("stl text", "STL"), ("vtu", "VTU"), ("pdb", "PDB"), ("gro", "GROMACS"),
+    [("ply", "PLY"), ("stl text", "STL"), ("vtu", "VTU"), ("poscar", "VASP"),
      ("lammps dump", "LAMMPS dump"), ("workbook", "Excel"), ("yaml", "YAML")],
 )  # fmt: skip
 def test_without_the_extra_the_format_and_the_command_are_named(made, without_extra, name, form):
@@ -245,7 +245,7 @@ def test_without_the_extra_the_format_and_the_command_are_named(made, without_ex
     refused(path, rf"the {form} format.*pip install 'sphere-minima\[formats\]'")
 
 
-@pytest.mark.parametrize("name", ["obj", "vtk", "xml text", "pdb of beads"])
+@pytest.mark.parametrize("name", ["obj", "vtk", "xml text", "pdb of beads", "gro"])
 def test_some_formats_need_no_extra(made, without_extra, name):
     path = made((COUNTED | OTHERS)[name])
     without_extra()
@@ -277,7 +277,7 @@ def zipped(name, content):
         (lambda: json.dumps({"type": "Feature", "geometry": {"type": "Polygon"}}), "a Polygon"),
         (lambda: "a: &a [1, 2]\nb:\n- [*a, *a]\n", "aliases"),
         (lambda: '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
-        (lambda: zipped("xl/workbook.xml", bytes(MAX_FOREIGN_BYTES + 1)), "limit of 32 MiB"),
+        (lambda: zipped("xl/workbook.xml", bytes(FOREIGN_BYTES.most + 1)), "limit of 32 MiB"),
         (lambda: "ply\nformat ascii 1.0\nelement vertex 999999999999\nend_header\n", "limit of"),
         (lambda: VTK.format("BINARY").replace(" 9 ", " 999999999999 "), "limit of"),
         (lambda: "- [1, 2, 3]\n" * 400_000, "limit of 4 MiB"),

@@ -20,7 +20,7 @@ from scipy.io import savemat
 
 from catalog.errors import CatalogError, InputError
 from catalog.formats.readers import read_points
-from catalog.formats.readers.records import MAX_BYTES
+from catalog.formats.readers.limits import BYTES
 from catalog.geometry.sphere import random_points
 
 pytestmark = [
@@ -31,7 +31,7 @@ seeded = settings(derandomize=True, max_examples=100, deadline=None, database=No
 
 POINTS = random_points(8, np.random.default_rng(5))
 MEBIBYTE = bytes(2**20)
-TOO_MANY = MAX_BYTES // 2**20 + 1
+TOO_MANY = BYTES.most // 2**20 + 1
 
 
 def written(write):
@@ -119,7 +119,7 @@ def test_any_array_gives_points_or_our_error(array):
 
 def sparse_file(path):
     with path.open("wb") as file:
-        file.truncate(MAX_BYTES + 1)
+        file.truncate(BYTES.most + 1)
 
 
 def gzip_file(path):

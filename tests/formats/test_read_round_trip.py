@@ -7,8 +7,7 @@ import pytest
 
 from catalog.builders.intake.importing import import_files
 from catalog.errors import InputError
-from catalog.formats.readers import content, exports, read_points, read_sets
-from catalog.formats.readers.records import MAX_EXPORT_BYTES, MAX_POINTS
+from catalog.formats.readers import limits, read_points, read_sets
 from catalog.formats.writers import FORMATS, export
 from catalog.storage.store import Store
 
@@ -59,13 +58,13 @@ def test_an_import_restores_the_entries(small_catalog, tmp_path, suffix):
 @pytest.mark.parametrize("suffix", [".csv", ".xyz", ".json"])
 def test_only_an_export_may_pass_the_limit_of_other_files(tmp_path, monkeypatch, suffix):
     data = export(Store(), tmp_path / f"out{suffix}", "log", "20-24").read_bytes()
-    monkeypatch.setattr(content, "MAX_BYTES", len(data) // 2)
+    monkeypatch.setattr(limits, "BYTES", limits.Limit(len(data) // 2))
     (path := tmp_path / "packed").write_bytes(gzip.compress(data))
     assert {len(each.points) for each in read_sets(path)} == set(range(20, 25))
     path.write_bytes(data[:-30] + b"\n")
     with pytest.raises(InputError, match="limit of"):
         read_sets(path)
-    monkeypatch.setattr(exports, "MAX_EXPORT_BYTES", len(data) - 1)
+    monkeypatch.setattr(limits, "EXPORT_BYTES", limits.Limit(len(data) - 1))
     with pytest.raises(InputError, match="limit of"):
         read_sets(tmp_path / f"out{suffix}")
 
@@ -74,8 +73,8 @@ def test_the_limits_leave_room_for_the_whole_shipped_catalog(tmp_path):
     [(points,)] = Store().rows("SELECT sum(N) FROM (FROM minima UNION ALL BY NAME FROM saddles)")
     # CSV takes the most room, and most of all with the longest name.
     size = export(Store(), tmp_path / "a.csv", "inverse_square", 200, 1).stat().st_size
-    assert points < MAX_POINTS
-    assert points * size / 200 < MAX_EXPORT_BYTES
+    assert points < limits.POINTS.most
+    assert points * size / 200 < limits.EXPORT_BYTES.most
 
 
 def test_the_json_that_get_prints_is_read(small_catalog, cli, tmp_path):

@@ -1,8 +1,8 @@
 """Users' points, from a file or an array, as checked points on the unit sphere.
 
-`formats` recognises a file, and its reader gives tables of numbers. The rest is the same for every
-format: `columns` and `layouts` find the coordinates, `omissions` the rows that are no points, and
-`checks` refuses or rescales what is left. `advice` tries the options that a refusal offers.
+`containers` recognises a file and gives its tables of numbers, with the help of `text` where they
+are written out in lines. `interpretation` is the same for every format: it finds the coordinates,
+checks them, and tries the options that a refusal offers.
 """
 
 import os
@@ -11,18 +11,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
-from catalog.formats.readers.advice import AdvisedError, advised
 from catalog.formats.readers.arrays import array_tables
-from catalog.formats.readers.formats import file_tables, within_limits
-from catalog.formats.readers.layouts import has_points, read_table, sets_by_row
+from catalog.formats.readers.containers import file_tables, within_limits
+from catalog.formats.readers.interpretation.advice import AdvisedError, advised
+from catalog.formats.readers.interpretation.layouts import has_points, read_table, sets_by_row
 from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled
+from catalog.formats.reading import Reading
 from catalog.storage.store import FilePath, file_path
 from catalog.support.arrays import Floats
 
@@ -34,28 +35,27 @@ Source = FilePath | ArrayLike | Entry | Sequence[Entry]
 _TRIED = 20
 
 
-def read_points(source: Source, **options: Any) -> Floats:
+def read_points(source: Source, **reading: Unpack[Reading]) -> Floats:
     """One set of distinct points (N, 3) on the unit sphere, from a file or an array.
 
-    The options are frame, variable, columns, angles, encoding, decimal and directions. Whatever is
-    done to the points, such as rescaling them, is told in a CatalogWarning.
+    Whatever is done to the points, such as rescaling them, is told in a CatalogWarning.
     """
-    return _read(source, Options.parse(options), one=True)[0].points
+    return _read(source, Options.parse(reading), one=True)[0].points
 
 
-def read_set(source: Source, **options: Any) -> GivenPoints:
+def read_set(source: Source, **reading: Unpack[Reading]) -> GivenPoints:
     """As `read_points`, with what the file claims of the points."""
-    return _read(source, Options.parse(options), one=True)[0]
+    return _read(source, Options.parse(reading), one=True)[0]
 
 
-def read_centres(source: Source, **options: Any) -> GivenPoints:
+def read_centres(source: Source, **reading: Unpack[Reading]) -> GivenPoints:
     """As `read_set`, for windows: one is enough, and they may all lie in one half of the sphere."""
-    return _read(source, replace(Options.parse(options), windows=True), one=True)[0]
+    return _read(source, replace(Options.parse(reading), windows=True), one=True)[0]
 
 
-def read_sets(source: Source, **options: Any) -> list[GivenPoints]:
+def read_sets(source: Source, **reading: Unpack[Reading]) -> list[GivenPoints]:
     """Every set of a file or an array, unless the option frame picks one. All must be sound."""
-    return _read(source, Options.parse(options), one=False)
+    return _read(source, Options.parse(reading), one=False)
 
 
 def _read(source: Source, options: Options, *, one: bool) -> list[GivenPoints]:

@@ -1,123 +1,44 @@
-"""Sets of points among arrays: those in memory, and the variables of a file."""
+"""Sets of points in arrays, data frames and entries."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from catalog.entry import Entry
 from catalog.errors import InputError
-from catalog.formats.readers.checks import on_sphere
+from catalog.formats.readers import limits
 from catalog.formats.readers.headers import mark_of, role_of, system_of
-from catalog.formats.readers.records import (
-    CLAIMED,
-    MAX_NUMBERS,
-    MAX_SETS,
-    Claims,
-    Options,
-    Table,
-    no_variable,
-    too_large,
-    too_many_points,
-)
+from catalog.formats.readers.records import CLAIMED, Claims, Table
 
 
 def array_tables(value: Any, label: str = "") -> Iterator[Table]:
     """The sets in a matrix, a stack of matrices, a data frame, an entry or a list of these."""
     if isinstance(value, Entry):
         yield entry_table(value.coordinates, {name: getattr(value, name) for name in CLAIMED})
-        return
-    if hasattr(value, "keys") and "coordinates" in list(value.keys()):  # rows of a query, or one
+    elif hasattr(value, "keys") and "coordinates" in list(value.keys()):  # rows of a query, or one
         for record in value.to_dict("records") if hasattr(value, "columns") else [dict(value)]:
             yield entry_table(record["coordinates"], record)
-        return
-    if hasattr(value, "columns") and hasattr(value, "items"):
-        columns = {str(name): np.asarray(column) for name, column in value.items()}
-        yield _by_columns(columns, label)
-        return
-    if isinstance(value, list | tuple) and _holds_sets(value):
+    elif hasattr(value, "columns") and hasattr(value, "items"):
+        yield column_table({str(name): np.asarray(each) for name, each in value.items()}, label)
+    elif isinstance(value, list | tuple) and _holds_sets(value):
         for item in value:
             yield from array_tables(item, label)
-        return
-    array = _as_array(value)
-    if array.dtype.names:
-        yield _by_columns({name: array[name].ravel() for name in array.dtype.names}, label)
+    elif (array := _as_array(value)).dtype.names:
+        yield column_table({name: array[name].ravel() for name in array.dtype.names}, label)
     elif array.dtype == object and array.size and isinstance(array.flat[0], np.ndarray):
         for item in array.ravel(order="F"):  # the order in which MATLAB numbers cells
             yield from array_tables(item, label)
     elif array.ndim == 3:
         # MATLAB stacks N × 3 matrices along the last axis, and NumPy along the first.
         last = array.shape[1] == 3 != array.shape[2] and array.shape[0] > 3 and np.isfortran(array)
-        if array.shape[2 if last else 0] > MAX_SETS:
-            raise too_large(f"{MAX_SETS:,} sets")
+        limits.SETS.check(array.shape[2 if last else 0])
         for matrix in np.moveaxis(array, 2, 0) if last else array:
             yield Table(numbers(matrix), label)
     elif array.ndim in (1, 2):
         yield Table(numbers(array if array.ndim == 2 else array[:, None]), label)
     else:
         raise InputError(f"expected points of shape (N, 3), not an array of shape {array.shape}")
-
-
-def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[Table]:
-    """The sets among arrays that are named by their path, such as run.points.
-
-    The option variable picks one array, or all that lie under one path.
-    """
-    if (wanted := options.variable) is not None:
-        chosen = {n: v for n, v in variables.items() if f"{n}.".startswith(f"{wanted}.")}
-    else:
-        chosen = dict(variables)
-    families: dict[str, dict[str, np.ndarray]] = {}
-    for name, value in chosen.items():
-        if _rank(value) == 1:
-            families.setdefault(name.rpartition(".")[0], {})[name] = value.ravel()
-    arrays = [name for name, value in chosen.items() if _rank(value) > 1 or name == wanted]
-    joined = {path: each for path, each in families.items() if system_of(list(map(_leaf, each)))}
-    settled = bool(arrays or joined)
-    for path, vectors in families.items() if wanted not in variables else ():
-        # Other vectors are lists of points, or else columns, or the weights of another array.
-        lists = [name for name, vector in vectors.items() if _is_list_of_points(vector)]
-        if path in joined or (settled and not (lists and path)):
-            continue
-        size = max(map(len, vectors.values()))
-        columns = {name: vector for name, vector in vectors.items() if len(vector) == size}
-        if not lists and len(columns) > 1:
-            joined[path] = columns
-        else:
-            arrays += lists or list(vectors)
-    if not arrays and not joined:
-        raise no_variable(options, variables)
-    units = " ".join(
-        v for n, v in variables.items() if "unit" in _leaf(n).lower() and isinstance(v, str)
-    )
-    marks = {n: v.ravel() for n, v in variables.items() if mark_of(_leaf(n)) and _rank(v) == 1}
-
-    def placed(table: Table, name: str, path: str) -> Table:
-        """With the flags and b-values that stand beside it or above it."""
-        near = {n: v for n, v in marks.items() if path.startswith(n.removesuffix(_leaf(n)))}
-        beside = {_leaf(n): numbers(vector) for n, vector in near.items()}
-        return replace(table, variable=name, title=units, beside=beside)
-
-    for path, vectors in joined.items():
-        named = {n: v for n, v in vectors.items() if role_of(_leaf(n))}
-        vectors = named if system_of(list(map(_leaf, named))) else vectors
-        listed = ", ".join(list(vectors)[:20])
-        table = _by_columns({_leaf(n): v for n, v in vectors.items()}, f"variables {listed}")
-        yield placed(table, path or listed, f"{path}.")
-    for name in arrays:
-        for table in array_tables(variables[name], f"variable {name}"):
-            yield placed(table, name, name)
-
-
-def _leaf(path: str) -> str:
-    return path.rpartition(".")[2]
-
-
-def _is_list_of_points(vector: np.ndarray) -> bool:
-    if len(vector) % 3 or vector.dtype.kind != "f" or len(vector) > MAX_NUMBERS:
-        return False
-    return bool(vector.min() < 0) and on_sphere(numbers(vector).reshape(-1, 3))
 
 
 def entry_table(coordinates: Any, record: Mapping[str, Any]) -> Table:
@@ -135,8 +56,7 @@ def entry_table(coordinates: Any, record: Mapping[str, Any]) -> Table:
 
 def numbers(array: np.ndarray) -> np.ndarray:
     """An array of real numbers in double precision. Masked values become NaN."""
-    if array.size > MAX_NUMBERS:
-        raise too_many_points()
+    limits.SET_NUMBERS.check(array.size)
     if array.dtype.kind not in "fiuO" and not (array.dtype == bool and array.ndim == 1):
         raise InputError(f"expected real numbers, not values of type {array.dtype}")
     try:
@@ -146,8 +66,7 @@ def numbers(array: np.ndarray) -> np.ndarray:
 
 
 def _as_array(value: Any) -> np.ndarray:
-    if isinstance(value, list | tuple) and len(value) > MAX_NUMBERS:
-        raise too_many_points()
+    limits.SET_NUMBERS.check(len(value) if isinstance(value, list | tuple) else 0)
     try:
         array = np.asanyarray(value) if np.ma.isMaskedArray(value) else np.asarray(value)
         # In a data frame, a cell of coordinates is a vector of objects: an array for each point.
@@ -172,19 +91,8 @@ def _holds_sets(value: list[Any] | tuple[Any, ...]) -> bool:
     return isinstance(inner, list | tuple | np.ndarray)
 
 
-def _rank(value: Any) -> int:
-    """2 for what may hold sets, 1 for a vector of numbers, and 0 for anything else."""
-    if not isinstance(value, np.ndarray):
-        return 0
-    if value.dtype == object:
-        return 2 * any(_rank(item) > 1 for item in value.flat)
-    if value.dtype.names:
-        return 2
-    long = sum(length > 1 for length in value.shape)
-    return min(long, 2) if value.dtype.kind in "fiucb" and value.ndim <= 3 and value.size else 0
-
-
-def _by_columns(columns: Mapping[str, np.ndarray], label: str) -> Table:
+def column_table(columns: Mapping[str, np.ndarray], label: str) -> Table:
+    """The set in named columns: those that the names call for, or else all with numbers."""
     if system_of(list(columns)):
         columns = {
             name: column

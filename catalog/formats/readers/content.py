@@ -1,7 +1,6 @@
 """A file's bytes and text, within the size limit."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from catalog.errors import InputError
-from catalog.formats.readers.records import MAX_BYTES, too_large
+from catalog.formats.readers import limits
 
 CHUNK = 2**20
 DAMAGE = (EOFError, OSError, lzma.LZMAError, zlib.error)
@@ -21,33 +20,24 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"BZh[1-9]1AY": bz2.BZ2File,
     rb"\xfd7zXZ": lzma.LZMAFile,
 }
-# UTF-32 comes first, because its mark starts with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def read_bytes(path: Path) -> bytes:
     """The content of a file or a pipe, with gzip, bzip2 or xz compression undone."""
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise too_large()
+        limits.BYTES.check(path.stat().st_size)
         with path.open("rb") as file:
-            data = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
+            data = file.read() if path.is_file() else file.read(limits.BYTES.most + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from error
-    check_size(data, MAX_BYTES)
+    limits.BYTES.check(len(data))
     if (stream := uncompressed(plain := io.BytesIO(data))) is plain:
         return data
     try:
         # Measure first and keep nothing, so that a refusal takes no memory.
         while stream.read(CHUNK):
-            if stream.tell() > MAX_BYTES:
-                raise too_large()
+            limits.BYTES.check(stream.tell())
         return uncompressed(io.BytesIO(data)).read()
     except DAMAGE as error:
         raise InputError(f"the compressed file is cut off or damaged: {error}") from error
@@ -60,12 +50,6 @@ def uncompressed(file: IO[bytes]) -> IO[bytes] | io.BufferedIOBase:
     return next(
         (undo(file) for magic, undo in _COMPRESSIONS.items() if re.match(magic, start)), file
     )
-
-
-def check_size(data: bytes, limit: int) -> None:
-    """Refuse more bytes than the limit."""
-    if len(data) > limit:
-        raise too_large(limit)
 
 
 def decode(data: bytes, encoding: str | None, whole: bool = True) -> str:
@@ -96,8 +80,9 @@ def decode(data: bytes, encoding: str | None, whole: bool = True) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    # UTF-32 comes first, because its mark starts with that of UTF-16. `decode` drops the mark.
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     # UTF-16 without a mark: every other byte of digits and Latin letters is zero.
     even, odd, half = data[:400:2].count(0), data[1:400:2].count(0), len(data[:400]) // 4

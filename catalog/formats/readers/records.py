@@ -1,26 +1,16 @@
-"""What the readers are told, what they hand on, and how much they take."""
+"""What the readers are told, and what they hand on."""
 
 import codecs
 import importlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from catalog.errors import InputError
-from catalog.support.arguments import MAX_SIZE, parse_integer
+from catalog.formats.reading import OPTIONS
+from catalog.support.arguments import parse_integer
 from catalog.support.arrays import Floats
 
-# The limits of one file, after decompression, for the readers that hold all of it at once.
-MAX_BYTES = 384 * 2**20
-MAX_LINES = 4_000_000
-# Other programs' libraries take many times the room of a file.
-MAX_FOREIGN_BYTES = 32 * 2**20
-# These leave room for an export of the whole shipped catalog, which is read an entry at a time.
-MAX_EXPORT_BYTES = 2**30
-MAX_POINTS = 8_000_000
-MAX_SETS = 100_000
-# The numbers of one set: MAX_SIZE rows with room for other columns.
-MAX_NUMBERS = 64 * MAX_SIZE
 # The fields of an entry that come along with its coordinates.
 CLAIMED = ("id", "potential", "N", "energy")
 
@@ -29,25 +19,24 @@ Proposal = Mapping[str, Any]  # options that may settle a refusal
 
 @dataclass(frozen=True)
 class Options:
-    """What a user says where a file cannot. None leaves the choice to the file."""
+    """The options of `Reading`, checked."""
 
-    frame: int | None = None  # one of several sets, from 1
-    variable: str | None = None  # an array of a .mat, .npz, JSON, YAML or XML file, or a sheet
-    columns: tuple[str, ...] | None = None  # a name for each column, or the places of x, y and z
-    angles: str | None = None  # "degrees" or "radians"
+    frame: int | None = None
+    variable: str | None = None
+    columns: tuple[str, ...] | None = None
+    angles: str | None = None
     encoding: str | None = None
-    decimal: str | None = None  # "." or ","
-    directions: bool = False  # lengths do not matter, and vectors without one are left out
+    decimal: str | None = None
+    directions: bool = False
     windows: bool = False  # any arrangement will do; this is the caller's choice, not the user's
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> "Options":
         """The options among a user's keyword arguments."""
-        known = [each.name for each in fields(cls) if each.name != "windows"]
         values = {name: value for name, value in given.items() if value is not None}
         for name, value in values.items():
-            if name not in known:
-                raise InputError(f"unknown option {name!r}: the options are {', '.join(known)}")
+            if name not in OPTIONS:
+                raise InputError(f"unknown option {name!r}: the options are {', '.join(OPTIONS)}")
             if name == "frame":
                 values[name] = parse_integer(value, "the frame")
             elif name == "directions":
@@ -138,18 +127,6 @@ class Unsettled(InputError):
 
 class MissingLibrary(InputError):
     """A format is recognised, and its reader is not installed."""
-
-
-def too_many_points() -> InputError:
-    """The error for a set past the limit."""
-    return InputError(f"a set has more than the limit of {MAX_SIZE:,} points")
-
-
-def too_large(limit: str | int = MAX_BYTES) -> InputError:
-    """The error for a file past a limit: a number of bytes, or of something else in words."""
-    if isinstance(limit, int):
-        limit = f"{limit / 2**20:.4g} MiB, counted uncompressed"
-    return InputError(f"the file is larger than the limit of {limit}")
 
 
 def cut_off(sign: str) -> InputError:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.formats.readers.checks import centre_of, lengths, on_sphere
 from catalog.formats.readers.headers import mark_of
+from catalog.formats.readers.interpretation.checks import centre_of, lengths, on_sphere
 from catalog.formats.readers.records import Options, Table
 from catalog.support.arrays import Floats
 from catalog.support.tolerances import COARSEST_RADIUS

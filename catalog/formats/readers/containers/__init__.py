@@ -8,26 +8,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from catalog.errors import CatalogError, InputError
-from catalog.formats.readers import (
+from catalog.formats.readers import limits
+from catalog.formats.readers.containers import (
     atoms,
     documents,
     exports,
     matlab,
     meshes,
     numpy_files,
-    text,
     workbooks,
 )
 from catalog.formats.readers.content import decode, read_bytes
-from catalog.formats.readers.layouts import has_points
-from catalog.formats.readers.records import (
-    MAX_POINTS,
-    MAX_SETS,
-    MissingLibrary,
-    Options,
-    Table,
-    too_large,
-)
+from catalog.formats.readers.interpretation.layouts import has_points
+from catalog.formats.readers.records import MissingLibrary, Options, Table
+from catalog.formats.readers.text import read_text
 from catalog.storage.connection import first_line, is_duckdb_file
 
 # A signature is sought in this many bytes.
@@ -43,23 +37,19 @@ class Format:
     read: Callable[[bytes, Options], Iterator[Table]] | None = None
 
 
+_XLSX = r"PK\x03\x04.{26}(\[Content_Types|_rels/|docProps/|xl/)"
+_MAT4 = r"([\0-\x34]\0{3}.{8}\0{4}[^\0]\0{3}|\0\0[\x03\x04].{9}\0{7}[^\0])[A-Za-z]"
 # Their patterns are matched against the bytes. In both tables, the first that fits is taken.
 BINARY_FORMATS = (
     Format(".npy", r"\x93NUMPY", numpy_files.read_npy),
-    Format(
-        "Excel", r"PK\x03\x04.{26}(\[Content_Types|_rels/|docProps/|xl/)", workbooks.read_workbook
-    ),
+    Format("Excel", _XLSX, workbooks.read_workbook),
     Format("OpenDocument", r"PK\x03\x04.{26}mimetype"),
     Format("Excel 97", r"\xd0\xcf\x11\xe0"),
     Format(".npz", r"PK\x03\x04|PK\x05\x06", numpy_files.read_npz),
     Format("Parquet", r"PAR1", exports.read_parquet),
     Format("MATLAB v7.3", r"MATLAB 7\.3|\x89HDF", matlab.read_mat73),
     Format("MATLAB", r"MATLAB 5\.0|.{124}(\x00\x01IM|\x01\x00MI)", matlab.read_mat5),
-    Format(
-        "MATLAB v4",
-        r"([\0-\x34]\0{3}.{8}\0{4}[^\0]\0{3}|\0\0[\x03\x04].{9}\0{7}[^\0])[A-Za-z]",
-        matlab.read_mat4,
-    ),
+    Format("MATLAB v4", _MAT4, matlab.read_mat4),
     Format("PLY", r"(\xef\xbb\xbf)?ply\s+(comment|format)", meshes.read_ply),
     Format("VTK", r"(\xef\xbb\xbf)?# vtk DataFile", meshes.read_vtk),
     Format("VTU", r'.{0,300}<VTKFile[^>]*"UnstructuredGrid"', meshes.read_vtu),
@@ -88,7 +78,7 @@ TEXT_FORMATS = (
     Format("VRML", r"#VRML"),
     Format("Abaqus", r"(?si:.*?^\*ELEMENT, *TYPE)"),
     Format("YAML", _YAML, documents.read_yaml),
-    Format("text", "", text.read_text),
+    Format("text", "", read_text),
 )
 
 
@@ -121,8 +111,8 @@ def within_limits(tables: Iterable[Table]) -> list[Table]:
     for table in tables:
         kept.append(table)
         points += max(len(table.values), table.values.size // 8)
-        if len(kept) > MAX_SETS or points > MAX_POINTS:
-            raise too_large(f"{MAX_SETS:,} sets or {MAX_POINTS:,} points")
+        limits.SETS.check(len(kept))
+        limits.POINTS.check(points)
     return kept
 
 

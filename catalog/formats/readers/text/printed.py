@@ -33,12 +33,9 @@ def plain_rows(text: str) -> str:
         return text
     if (found := _ELLIPSIS.search(text)) and _DECIMAL.search(text, 0, found.end()):
         line = text.count("\n", 0, found.end()) + 1
-        if _DECIMAL.search(text, found.end() - 1) and not re.search(
-            "[#%]", text.split("\n")[line - 1]
-        ):
-            raise InputError(
-                f"line {line} stands for numbers that were not printed: print them all"
-            )
+        in_comment = re.search("[#%]", text.split("\n")[line - 1])
+        if _DECIMAL.search(text, found.end() - 1) and not in_comment:
+            raise InputError(f"line {line} stands for numbers that were not printed: print all")
     head, *slices = _SLICE.split(text := _ROW_LABEL.sub("", text))
     if len(slices) < 2:
         return "".join([head, *slices])

@@ -10,15 +10,8 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.records import (
-    MAX_FOREIGN_BYTES,
-    MAX_LINES,
-    Options,
-    Table,
-    library,
-    no_variable,
-    too_large,
-)
+from catalog.formats.readers import limits
+from catalog.formats.readers.records import Options, Table, library, no_variable
 from catalog.formats.readers.text import read_text
 
 
@@ -26,8 +19,7 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
     """The sets on all sheets, or on the one that the option variable names."""
     openpyxl = library("openpyxl", "Excel")
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_FOREIGN_BYTES:
-            raise too_large(MAX_FOREIGN_BYTES)
+        limits.FOREIGN_BYTES.check(sum(member.file_size for member in archive.infolist()))
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     if options.variable not in (None, *book.sheetnames):
         raise no_variable(options, book.sheetnames)
@@ -38,8 +30,7 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
         sheet.reset_dimensions()  # a sheet's own word on its size can hide rows
         lines = []
         for row in sheet.iter_rows(values_only=True):
-            if (cells := cells + 1 + len(row)) > MAX_LINES:
-                raise too_large(f"{MAX_LINES:,} cells")
+            limits.LINES.check(cells := cells + 1 + len(row))
             lines.append(list(map(_cell, row)))
         # The empty cells at the end keep rows apart from a list that wraps.
         width = max(map(len, lines), default=0)

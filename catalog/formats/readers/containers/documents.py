@@ -1,5 +1,6 @@
 """JSON, YAML and XML: the arrays at any depth of a document, named by their path."""
 
+import itertools
 import json
 import re
 from collections.abc import Iterator
@@ -9,25 +10,15 @@ from xml.etree import ElementTree
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.arrays import array_tables, entry_table, variable_tables
-from catalog.formats.readers.content import check_size, decode
+from catalog.formats.readers import limits
+from catalog.formats.readers.arrays import array_tables, entry_table
+from catalog.formats.readers.containers.variables import variable_tables
+from catalog.formats.readers.content import decode
 from catalog.formats.readers.headers import TRUTH, role_of, system_of
-from catalog.formats.readers.records import (
-    MAX_LINES,
-    MAX_NUMBERS,
-    MAX_SETS,
-    Options,
-    Table,
-    library,
-    too_large,
-)
+from catalog.formats.readers.records import Options, Table, library
 from catalog.formats.readers.text import read_text
 from catalog.storage.schema import ENTRY_TABLES
 
-# Python parses these two slowly. One set of 5,000 points takes a quarter of this.
-_MAX_MARKUP = 4 * 2**20
-# The keys that the records of one list may have between them.
-_MAX_KEYS = 200
 _GEOJSON = ("Point", "MultiPoint", "Feature", "FeatureCollection", "GeometryCollection")
 
 
@@ -35,17 +26,15 @@ def read_json(data: bytes, options: Options) -> Iterator[Table]:
     """Entries as we print and export them, GeoJSON, or points anywhere in any other document."""
     text = re.sub(r"(?m)^[ \t]*//.*", "", decode(data, options.encoding)).rstrip()
     # Parsed, a bracket or a number takes many times the room of its text.
-    if text.count("[") + 2 * text.count("{") > MAX_LINES or text.count(",") > 4 * MAX_LINES:
-        raise too_large(f"{MAX_LINES:,} brackets")
+    limits.LINES.check(max(text.count("[") + 2 * text.count("{"), text.count(",") / 4))
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         if '"' not in text:  # NumPy and Mathematica print arrays with brackets too
             return read_text(data, options)
         if error.msg != "Extra data":
-            raise InputError(
-                f"the JSON is cut off or damaged at line {error.lineno}: {error.msg}"
-            ) from error
+            message = f"the JSON is cut off or damaged at line {error.lineno}: {error.msg}"
+            raise InputError(message) from error
         document = [json.loads(line) for line in text.split("\n") if line.strip()]  # JSON Lines
     return _tables(document, options)
 
@@ -53,7 +42,7 @@ def read_json(data: bytes, options: Options) -> Iterator[Table]:
 def read_yaml(data: bytes, options: Options) -> Iterator[Table]:
     """The points anywhere in a YAML document."""
     yaml = library("yaml", "YAML")
-    check_size(data, _MAX_MARKUP)
+    limits.MARKUP_BYTES.check(len(data))
     text = decode(data, options.encoding)
     # A few aliases can stand for more numbers than any memory holds.
     if "*" in text and any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text)):
@@ -64,7 +53,7 @@ def read_yaml(data: bytes, options: Options) -> Iterator[Table]:
 
 def read_xml(data: bytes, options: Options) -> Iterator[Table]:
     """The points in the attributes or the text of XML elements."""
-    check_size(data, _MAX_MARKUP)
+    limits.MARKUP_BYTES.check(len(data))
     if "<!ENTITY" in (text := decode(data, options.encoding)):
         raise InputError("XML that defines entities is not read: write the values out")
     return _tables(_element(ElementTree.fromstring(text.strip())), options)
@@ -101,12 +90,9 @@ def _tables(document: Any, options: Options) -> Iterator[Table]:
     elif isinstance(document, list) and not _has_records(document):
         yield from array_tables(document) if document else ()
     else:
-        variables = {}
-        for name, value in _leaves(document, ""):
-            variables[name] = value
-            if len(variables) > MAX_SETS:
-                raise too_large(f"{MAX_SETS:,} values")
-        yield from variable_tables(variables, options)
+        leaves = list(itertools.islice(_leaves(document, ""), limits.SETS.most + 1))
+        limits.SETS.check(len(leaves))
+        yield from variable_tables(dict(leaves), options)
 
 
 def _listed(value: Any) -> list[Any]:
@@ -138,17 +124,14 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, list) and _has_records(value):
         if not all(item is None or isinstance(item, dict) for item in value):
             value = {str(place): item for place, item in enumerate(value, 1)}
-        elif len(keys := {key: 0 for item in value for key in item or ()}) > _MAX_KEYS:
-            raise too_large(f"{_MAX_KEYS} keys in a list of records")
-        elif len(value) > MAX_NUMBERS:
-            raise too_large(f"{MAX_NUMBERS:,} records in a list")
         else:
+            limits.SET_NUMBERS.check(len(value))
+            limits.RECORD_KEYS.check(len(keys := {key: 0 for item in value for key in item or ()}))
             value = {key: [(item or {}).get(key) for item in value] for key in keys}
     if isinstance(value, dict):
         if value.keys() >= {"columns", "data"}:  # as pandas splits a frame
-            value = dict(
-                zip(value["columns"], map(list, zip(*value["data"], strict=True)), strict=True)
-            )
+            columns = map(list, zip(*value["data"], strict=True))
+            value = dict(zip(value["columns"], columns, strict=True))
         for key, item in value.items():
             yield from _leaves(item, f"{prefix}{key}")
     else:
@@ -178,9 +161,8 @@ def _is_point(item: Any) -> bool:
 def _array(value: list[Any]) -> Any:
     """A list as an array of numbers, or as an array of such arrays; or else as it is."""
     try:
-        return np.array(
-            [TRUTH.get(v.lower(), v) if isinstance(v, str) else v for v in value], float
-        )
+        plain = [TRUTH.get(v.lower(), v) if isinstance(v, str) else v for v in value]
+        return np.array(plain, float)
     except (OverflowError, TypeError, ValueError):
         sets = [_array(item) for item in value if any(map(_listed, _listed(item)[:1]))]
         return np.fromiter(sets, object) if len(sets) == len(value) else value

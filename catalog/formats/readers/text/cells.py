@@ -8,13 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from catalog.errors import InputError
+from catalog.formats.readers import limits
+from catalog.formats.readers.content import CHUNK
 from catalog.formats.readers.headers import system_of
-from catalog.formats.readers.records import MAX_LINES, Options, too_large, too_many_points
-from catalog.support.arguments import MAX_SIZE
+from catalog.formats.readers.records import Options
 
-# One line can hold 5,000 points at full precision.
-MAX_LINE = 500_000
 # Lines that are looked at to find the separator.
 _SAMPLE = 200
 
@@ -92,16 +90,14 @@ def number(cell: str) -> float:
 
 def split_lines(text: str, options: Options) -> Iterator[Line]:
     """The lines with their cells, one at a time."""
-    if text.count("\n") > MAX_LINES:
-        raise too_large(f"{MAX_LINES:,} lines")
+    limits.LINES.check(text.count("\n"))
     separator = _separator(text, options)
     for place, line in _lines(text):
         if _COMMENT.match(line.lstrip()) or FACTOR.match(line):
             yield Line(place, line.strip(), [], 0)
             continue
         cells = split(_bare(line), separator)
-        if (width := len(cells)) > 4 * MAX_SIZE:
-            raise too_many_points()
+        limits.SET_POINTS.check((width := len(cells)) / 4)
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -121,8 +117,7 @@ def split(line: str, separator: str | None) -> list[str]:
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     for place, match in enumerate(re.finditer(r".*\n?", text), 1):
-        if match.end() - match.start() > MAX_LINE:
-            raise InputError(f"line {place} is longer than the limit of {MAX_LINE:,} characters")
+        limits.LINE.check(match.end() - match.start())
         if (line := match[0].rstrip("\n")).strip():
             yield place, line
 
@@ -152,7 +147,7 @@ def _separator(text: str, options: Options) -> str | None:
     rows = [line for line in sample if re.search(r"[0-9][^0-9]{1,20}[0-9]", line)]
     if rows and all(_ONE_COMMA.fullmatch(row) for row in rows[-2:]) and not options.decimal:
         # "45,90" is one number with a decimal comma, unless two columns are named.
-        named = any(system_of(line.split(",")) for line in text[:MAX_LINE].split("\n")[:_SAMPLE])
+        named = any(system_of(line.split(",")) for line in text[:CHUNK].split("\n")[:_SAMPLE])
         if named or options.columns:
             return ","
     # The digits are the weight, so that rows outvote titles.

@@ -1,4 +1,4 @@
-"""The positions in atomistic files, through ASE.
+"""The positions in atomistic files: through ASE, unless they stand in plain columns.
 
 ASE returns what it has when a file ends early, so each reader first checks the file's own counts.
 """
@@ -7,21 +7,14 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+
+import numpy as np
 
 from catalog.errors import InputError
+from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import numbers
-from catalog.formats.readers.content import check_size, decode
-from catalog.formats.readers.records import (
-    MAX_FOREIGN_BYTES,
-    MAX_NUMBERS,
-    Claims,
-    Options,
-    Table,
-    cut_off,
-    library,
-    too_many_points,
-)
+from catalog.formats.readers.content import decode
+from catalog.formats.readers.records import Claims, Options, Table, cut_off, library
 from catalog.formats.readers.text import read_text
 
 
@@ -34,11 +27,10 @@ def read_pdb(data: bytes, options: Options) -> Iterator[Table]:
         raise cut_off("its last model does not end")
     for model in [*models, rest]:
         # ASE wants an element for each atom, and beads have none.
-        atoms = re.findall(r"^(?:ATOM  |HETATM)(.*)", model, re.M)
-        if any(len(atom) < 48 for atom in atoms):
-            raise cut_off("an atom has fewer than three coordinates")
-        lines = "".join(f"{'ATOM':<30}{atom[24:48]:<46} H\n" for atom in atoms)
-        yield from _frames(lines, "proteindatabank", "PDB") if atoms else ()
+        if atoms := re.findall(r"^(?:ATOM  |HETATM)(.*)", model, re.M):
+            if any(len(atom) < 48 for atom in atoms):
+                raise cut_off("an atom has fewer than three coordinates")
+            yield _fixed_columns(atoms, 24, 8)
 
 
 def read_gro(data: bytes, options: Options) -> Iterator[Table]:
@@ -48,26 +40,22 @@ def read_gro(data: bytes, options: Options) -> Iterator[Table]:
         end = start + 3 + (count := int(lines[start + 1]))
         if count < 1 or end > len(lines):
             raise cut_off(f"line {start + 2} states {count} atoms and a box, and fewer follow")
-        frame, start = lines[start:end], end
-        if frame[2][24::8][:3] == "...":
-            # Velocities are dropped, and ASE turns nanometres into ångströms.
-            text = "\n".join(line[:44] for line in frame)
-            for table in _frames(text, "gromacs", "GROMACS"):
-                yield replace(table, values=(table.values / 10).round(3))
-        else:  # ASE knows only three decimals
-            rows = "".join(" ".join(line[20:].split()[:3]) + "\n" for line in frame[2:-1])
-            yield from read_text(rows.encode(), Options())
+        atoms, start = lines[start + 2 : end - 1], end
+        # The distance between two decimal points is the width of a column.
+        yield _fixed_columns(atoms, 20, len(atoms[0][20:].split(".")[1]) + 1)
+
+
+def _fixed_columns(lines: list[str], start: int, width: int) -> Table:
+    limits.SET_POINTS.check(len(lines))
+    cells = [[line[start + k * width :][:width] for k in range(3)] for line in lines]
+    return Table(np.array(cells, float), names="xyz")
 
 
 def read_lammps_dump(data: bytes, options: Options) -> Iterator[Table]:
     """The time steps of a LAMMPS dump."""
-    text = _text(data, options)
-    for step in text.split("ITEM: TIMESTEP")[1:]:
+    for step in _text(data, options).split("ITEM: TIMESTEP")[1:]:
         count = int(step.partition("ITEM: NUMBER OF ATOMS")[2].split(maxsplit=1)[0])
-        if (
-            len(step.partition("ITEM: ATOMS")[2].partition("ITEM:")[0].strip().split("\n"))
-            != count + 1
-        ):
+        if step.partition("ITEM: ATOMS")[2].partition("ITEM:")[0].strip().count("\n") != count:
             raise cut_off(f"a time step states {count} atoms, and has another number")
         for table in _frames(f"ITEM: TIMESTEP{step}", "lammps-dump-text", "LAMMPS dump"):
             yield replace(table, cut="the last line" * (not step.endswith("\n")))
@@ -75,8 +63,7 @@ def read_lammps_dump(data: bytes, options: Options) -> Iterator[Table]:
 
 def read_lammps_data(data: bytes, options: Options) -> Iterator[Table]:
     """The atoms of a LAMMPS data file."""
-    text = _text(data, options)
-    return _counted(text, r"^\s*([0-9]+)\s+atoms", "lammps-data", "LAMMPS data")
+    return _counted(_text(data, options), r"^\s*([0-9]+)\s+atoms", "lammps-data", "LAMMPS data")
 
 
 def read_poscar(data: bytes, options: Options) -> Iterator[Table]:
@@ -109,21 +96,18 @@ def _counted(text: str, pattern: str, form: str, name: str) -> Iterator[Table]:
     """The one frame of a file whose counts of atoms are the group of the pattern."""
     if not (found := re.search(pattern, text, re.M)):
         raise InputError(f"the {name} file does not count its atoms")
-    if 3 * (count := sum(map(int, found[1].split()))) > MAX_NUMBERS:
-        raise too_many_points()
+    limits.SET_POINTS.check(count := sum(map(int, found[1].split())))
     for table in _frames(text, form, name):
         cut = "the last line" * text[-1].isdigit()
         yield replace(table, claims=Claims(sizes=(count,)), cut=cut)
 
 
 def _text(data: bytes, options: Options) -> str:
-    check_size(data, MAX_FOREIGN_BYTES)
+    limits.FOREIGN_BYTES.check(len(data))
     return decode(data, options.encoding)
 
 
 def _frames(text: str, form: str, name: str) -> Iterator[Table]:
-    ase: Any = library("ase.io", name)
-    if 3 * text.count("\n") > MAX_NUMBERS:
-        raise too_many_points()
-    for atoms in ase.read(io.StringIO(text), ":", form):
+    limits.SET_NUMBERS.check(3 * text.count("\n"))
+    for atoms in library("ase.io", name).read(io.StringIO(text), ":", form):
         yield Table(numbers(atoms.positions), names="xyz")

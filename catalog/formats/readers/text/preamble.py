@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from catalog.errors import InputError
-from catalog.formats.readers.cells import Line, number, stands_for_number
 from catalog.formats.readers.records import quoted
+from catalog.formats.readers.text.cells import Line, number, stands_for_number
 
 MAX_PREAMBLE = 8  # lines
 _WHOLE = re.compile(r"[0-9]{1,18}")
@@ -49,11 +49,8 @@ def split_preamble(rows: list[Line], titles: list[Line]) -> Preamble:
     if usual == 1 and not start:  # the counts above one number a line are as wide as the rest
         start = next((k for k in (1, 2) if _counts_list(rows[:k], len(rows) - k)), 0)
     lines, body = rows[:start], rows[start:]
-    if (
-        not lines
-        or start > MAX_PREAMBLE
-        or any(line.width >= usual > len(line.cells) > 2 for line in lines)
-    ):
+    padded = any(line.width >= usual > len(line.cells) > 2 for line in lines)
+    if not lines or start > MAX_PREAMBLE or padded:
         return Preamble(rows, [])
     counts = _counts(lines, usual)
     # The comment of an XYZ file can be any text, and so as many cells as a row.
@@ -69,14 +66,12 @@ def split_preamble(rows: list[Line], titles: list[Line]) -> Preamble:
     if size := max((each for each in sizes if each in counts), default=0):
         return Preamble(body, lines, int(size))
     last_title = max((title.number for title in titles if title.cells), default=0)
-    if (
-        any(_could_be_point(line, body) and line.number > last_title for line in rows[:start])
-        and not counts
-    ):
+    below_titles = [line for line in rows[:start] if line.number > last_title]
+    if not counts and any(_could_be_point(line, body) for line in below_titles):
         return Preamble(rows, [])
     if counts:
         cause = ": the file is cut off, or the count is wrong" * (len(body) < counts[-1])
-        place = next(line for line in lines if str(counts[-1]) in map(_plain, line.cells))
+        place = next(line for line in lines if counts[-1] in _counts([line], usual))
         raise InputError(
             f"line {place.number} states {counts[-1]} points, but {len(body)} follow{cause}"
         )
@@ -102,12 +97,8 @@ def _numbers_columns(rows: list[Line]) -> bool:
     # Written with decimals, they may well be a point, unless they leave room for an index.
     if counting and not all(_WHOLE.fullmatch(cell) for cell in rows[0].cells if cell):
         counting = len(cells) > 2 and not rows[0].cells[0]
-    return (
-        counting
-        and len(rows) > 1
-        and 1 < len(cells) >= len(rows[1].cells) - 1
-        and _has_decimals(rows[1:])
-    )
+    as_wide = len(rows) > 1 and 1 < len(cells) >= len(rows[1].cells) - 1
+    return counting and as_wide and _has_decimals(rows[1:])
 
 
 def _counts_list(lines: list[Line], numbers: int) -> bool:
@@ -122,12 +113,9 @@ def _counts_own_width(rows: list[Line]) -> bool:
     cells = rows[0].cells
     if len(rows) < 5 or cells[0] != str(len(rows) - 1) or len(cells) != len(rows[1].cells):
         return False
-    tetgen = len(cells) > 3 and cells[1] == "3" and all(map(_WHOLE.fullmatch, cells))
-    return (
-        _has_decimals(rows[1:])
-        if tetgen
-        else not _could_be_point(rows[0], rows[1:]) and len(cells) > 1
-    )
+    if len(cells) > 3 and cells[1] == "3" and all(_kind(rows[0])):  # as TetGen writes it
+        return _has_decimals(rows[1:])
+    return len(cells) > 1 and not _could_be_point(rows[0], rows[1:])
 
 
 def _has_decimals(rows: list[Line]) -> bool:
@@ -141,10 +129,6 @@ def _could_be_point(line: Line, rows: list[Line]) -> bool:
         for lines in ([line], rows[:100])
     )
     return len(own) > 1 and max(own) <= 2 * max(others, default=math.inf)
-
-
-def _plain(cell: str) -> str:
-    return cell.lstrip("0") or "0"
 
 
 def _kind(line: Line) -> list[bool]:

@@ -11,8 +11,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from catalog.errors import InputError
+from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import array_tables
-from catalog.formats.readers.cells import (
+from catalog.formats.readers.content import decode
+from catalog.formats.readers.headers import TRUTH, header_cells, mark_of, role_of, system_of
+from catalog.formats.readers.records import Claims, Options, Table, quoted
+from catalog.formats.readers.text.cells import (
     FACTOR,
     Line,
     number,
@@ -20,19 +24,8 @@ from catalog.formats.readers.cells import (
     split_lines,
     stands_for_number,
 )
-from catalog.formats.readers.content import decode
-from catalog.formats.readers.headers import TRUTH, header_cells, mark_of, role_of, system_of
-from catalog.formats.readers.preamble import MAX_PREAMBLE, opens_sets, split_preamble
-from catalog.formats.readers.printed import nested_arrays, plain_rows
-from catalog.formats.readers.records import (
-    MAX_NUMBERS,
-    Claims,
-    Options,
-    Table,
-    quoted,
-    too_many_points,
-)
-from catalog.support.arguments import MAX_SIZE
+from catalog.formats.readers.text.preamble import MAX_PREAMBLE, opens_sets, split_preamble
+from catalog.formats.readers.text.printed import nested_arrays, plain_rows
 
 # Characters of titles and comments above one set.
 _MAX_TITLES = 100_000
@@ -76,25 +69,18 @@ class _Block:
             raise InputError(f"line {stray.number} is not a row of numbers: {quoted(stray.text)}")
         self.rows.append(line)
         self.cells += len(line.cells)
-        if self.cells > MAX_NUMBERS or len(self.rows) > 3 * MAX_SIZE + 1:
-            raise too_many_points()
+        limits.SET_NUMBERS.check(self.cells)
+        limits.SET_POINTS.check(len(self.rows) // 3)  # a list may have one number a line
 
     def has_width(self, width: int) -> bool:
         """Whether a row has so many cells, unless it is a keyword's, such as SIZE 4 4 4."""
-        return any(
-            len(row.cells) == width and not _KEYWORD.fullmatch(row.text) for row in self.rows
-        )
+        return width in (len(row.cells) for row in self.rows if not _KEYWORD.fullmatch(row.text))
 
     def takes(self, line: Line) -> bool:
         """Whether a line is a row: by its look, or by what it has under the header's names."""
-        if line.is_row:
-            return True
         named = zip(self.names, line.cells, strict=False)
-        return (
-            self.fits(line)
-            and not line.is_decoration
-            and any(role_of(name) and stands_for_number(cell) for name, cell in named)
-        )
+        under = (role_of(name) and stands_for_number(cell) for name, cell in named)
+        return line.is_row or (self.fits(line) and not line.is_decoration and any(under))
 
     def fits(self, line: Line) -> bool:
         """Whether a line has a cell for each name."""
@@ -110,6 +96,11 @@ class _Block:
         ours = ["id"] if "point" in record else []
         ours += ["potential", "n"] if record.keys() & {"point", "potential"} else []
         return tuple(record.get(name) for name in (*ours, *_SET_COLUMNS))
+
+    def ends_before(self, line: Line) -> bool:
+        """Whether the columns that name a set show that a row belongs to the next."""
+        last = self.rows[-1]
+        return self.fits(line) and self.fits(last) and self.key(line) != self.key(last)
 
 
 def read_text(data: bytes, options: Options) -> Iterator[Table]:
@@ -153,21 +144,11 @@ def _blocks(lines: Iterable[Line], first_rows: list[Line]) -> Iterator[_Block]:
             yield block
             block = _Block(head=[line])
         elif block.takes(line):
-            if (
-                block.rows
-                and opens(line)
-                and not last
-                and len(block.rows[-1].cells) > len(line.cells)
-            ):
+            narrower = block.rows and len(line.cells) < len(block.rows[-1].cells)
+            if narrower and opens(line) and not last:
                 yield block
                 block = _Block()
-            elif (
-                block.names
-                and block.rows
-                and block.fits(line)
-                and block.fits(block.rows[-1])
-                and block.key(line) != block.key(block.rows[-1])
-            ):
+            elif block.rows and block.ends_before(line):
                 yield block
                 block = _Block(head=block.head, names=block.names)
             block.add_row(line)
@@ -226,8 +207,7 @@ def _table(block: _Block, open_line: int | None) -> Table:
     rows = preamble.rows
     named = all(map(block.fits, rows))
     width = len(block.names) if named else max(len(row.cells) for row in rows)
-    if width * len(rows) > MAX_NUMBERS:
-        raise too_many_points()
+    limits.SET_NUMBERS.check(width * len(rows))
     fault = "" if named else _ragged(rows)
     cells = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     values = np.array([[number(cell) for cell in row] for row in cells])
@@ -243,7 +223,6 @@ def _table(block: _Block, open_line: int | None) -> Table:
         for c, name in enumerate(block.names)
         if named and mark_of(name)
     }
-    claims = _claims(block, rows[0], title, stated=not preamble.size)
     first = {c: int(r) for c, r in enumerate(unread.argmax(axis=0)) if unread[r, c]}
     return Table(
         values,
@@ -257,7 +236,7 @@ def _table(block: _Block, open_line: int | None) -> Table:
         fault=fault,
         beside=flags,
         decimal=mark,
-        claims=replace(claims, sizes=(preamble.size,)) if preamble.size else claims,
+        claims=_claims(block, rows[0], title, preamble.size),
         notices=(*preamble.notices, *_notices(block, rows, counted=bool(preamble.size))),
     )
 
@@ -303,7 +282,7 @@ def _ends_short(rows: list[Line]) -> bool:
     return bool(lengths[-1] < np.median(lengths))
 
 
-def _claims(block: _Block, row: Line, title: str, stated: bool) -> Claims:
+def _claims(block: _Block, row: Line, title: str, size: int) -> Claims:
     record = labelled_values(title)
     record.pop("n", None)  # a lower-case n is often a degree
     if len(block.key(row)) > len(_SET_COLUMNS):
@@ -312,11 +291,8 @@ def _claims(block: _Block, row: Line, title: str, stated: bool) -> Claims:
             record.pop("id", None)
     # An energy or an id means nothing without its potential.
     claims = Claims.of(record if "potential" in record else {})
-    if stated and not claims.sizes:
-        return replace(
-            claims, sizes=tuple(int("".join(each)) for each in _STATED_SIZE.findall(title))
-        )
-    return claims
+    sizes = tuple(int("".join(each)) for each in _STATED_SIZE.findall(title))
+    return replace(claims, sizes=(size,) if size else claims.sizes or sizes)
 
 
 def _notices(block: _Block, rows: list[Line], counted: bool) -> Iterator[str]:

@@ -10,24 +10,16 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import InputError
+from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import numbers
-from catalog.formats.readers.content import check_size, decode
-from catalog.formats.readers.records import (
-    MAX_BYTES,
-    MAX_FOREIGN_BYTES,
-    MAX_NUMBERS,
-    Options,
-    Table,
-    cut_off,
-    library,
-    too_many_points,
-)
+from catalog.formats.readers.content import decode
+from catalog.formats.readers.records import Options, Table, cut_off, library
 from catalog.support.tolerances import SAME_DISTANCES
 
 
 def read_obj(data: bytes, options: Options) -> Iterator[Table]:
     """Wavefront OBJ. The libraries drop vertices that no face uses, and repeat others."""
-    check_size(data, MAX_FOREIGN_BYTES)
+    limits.FOREIGN_BYTES.check(len(data))
     text = decode(data, options.encoding)
     rows = [line.split()[:3] for line in re.findall(r"^[ \t]*v[ \t]([^#\n]*)", text, re.M)]
     faces = " ".join(re.findall(r"^f[ \t]([^#\n]*)", text, re.M))
@@ -41,12 +33,10 @@ def read_obj(data: bytes, options: Options) -> Iterator[Table]:
 
 def read_vtk(data: bytes, options: Options) -> Iterator[Table]:
     """The legacy format of VTK. meshio does not read its commonest kind, POLYDATA."""
-    if not (
-        found := re.search(rb"(?<=[\r\n])POINTS\s+([0-9]+)\s+(\w+) *(\r?\n|\r)", data, re.M | re.I)
-    ):
+    found = re.search(rb"(?<=[\r\n])POINTS\s+([0-9]+)\s+(\w+) *(\r?\n|\r)", data, re.I)
+    if not found:
         raise InputError("the VTK file has no section POINTS")
-    if (count := 3 * int(found[1])) > MAX_NUMBERS:
-        raise too_many_points()
+    limits.SET_NUMBERS.check(count := 3 * int(found[1]))
     body, kind = data[found.end() : found.end() + 100 * count], found[2].lower()
     if re.search(rb"^BINARY", data[: found.start()], re.M | re.I):
         values = np.frombuffer(body, {b"float": ">f4", b"double": ">f8"}[kind], count)
@@ -54,9 +44,8 @@ def read_vtk(data: bytes, options: Options) -> Iterator[Table]:
         raise cut_off(f"it states {count // 3} points, and has fewer")
     else:
         values = np.array(words, float)
-    yield _vertices(
-        values.reshape(-1, 3), open_end=body[-1:].isdigit() and len(body.split()) == count
-    )
+    open_end = body[-1:].isdigit() and len(body.split()) == count
+    yield _vertices(values.reshape(-1, 3), open_end=open_end)
 
 
 def read_ply(data: bytes, options: Options) -> Iterator[Table]:
@@ -69,8 +58,7 @@ def read_ply(data: bytes, options: Options) -> Iterator[Table]:
     header = re.sub(rb"(?m)^(comment|obj_info).*\n", b"", header)
     header = re.sub(rb"property float(32)? ", b"property double ", header) if text else header
     counts = {name: int(n) for name, n in re.findall(rb"element\s+(\w+)\s+([0-9]+)", header)}
-    if 3 * counts.get(b"vertex", 0) > MAX_NUMBERS:
-        raise too_many_points()
+    limits.SET_NUMBERS.check(3 * counts.get(b"vertex", 0))
     if sum(counts.values()) > (len(body.strip().splitlines()) if text else len(body)):
         raise cut_off("its header counts more elements than follow")
     mesh = ply.load_ply(io.BytesIO(header + end + body), fix_texture=False, skip_materials=True)
@@ -114,7 +102,7 @@ def read_vtu(data: bytes, options: Options) -> Iterator[Table]:
     if b"LZMA" in data:
         raise InputError("a VTU file that is compressed with LZMA is not read: use zlib")
     if b"compressor" in data:  # meshio inflates it whole, by up to 1,032 times
-        check_size(data, MAX_BYTES // 1032)
+        limits.Limit(limits.BYTES.most // 1032).check(len(data))
     return _by_meshio("vtu", "VTU", data)
 
 
@@ -126,7 +114,7 @@ def _by_meshio(module: str, name: str, data: bytes) -> Iterator[Table]:
 
 
 def _reader(module: str, name: str, data: bytes) -> Any:
-    check_size(data, MAX_FOREIGN_BYTES)
+    limits.FOREIGN_BYTES.check(len(data))
     return library(module, name)
 
 

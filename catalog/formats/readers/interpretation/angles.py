@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.checks import LOPSIDED, Located, imbalance
 from catalog.formats.readers.headers import UNITS, role_of
+from catalog.formats.readers.interpretation.checks import LOPSIDED, Located, imbalance
 from catalog.formats.readers.records import Unsettled
 from catalog.geometry import sphere
 from catalog.support.arrays import Floats

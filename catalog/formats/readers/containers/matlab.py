@@ -1,6 +1,7 @@
 """MATLAB files: any matrices and cells of points, and the paper's ALL_LEVELS."""
 
 import io
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers import mat5, mat73
-from catalog.formats.readers.arrays import entry_table, variable_tables
-from catalog.formats.readers.records import Options, Table
+from catalog.formats.readers import limits
+from catalog.formats.readers.arrays import entry_table
+from catalog.formats.readers.containers.mat5 import mat5_variables
+from catalog.formats.readers.containers.variables import variable_tables
+from catalog.formats.readers.records import Options, Table, library
 
 
 def read_mat4(data: bytes, options: Options) -> Iterator[Table]:
@@ -22,12 +25,40 @@ def read_mat4(data: bytes, options: Options) -> Iterator[Table]:
 
 def read_mat5(data: bytes, options: Options) -> Iterator[Table]:
     """The sets in a file of versions 5 to 7."""
-    return _tables(mat5.load_variables(data), options)
+    return _tables(mat5_variables(data), options)
 
 
 def read_mat73(data: bytes, options: Options) -> Iterator[Table]:
-    """The sets in a file of version 7.3."""
-    return _tables(mat73.load_variables(data), options)
+    """The sets in a file of version 7.3, which is HDF5. No link to another file is followed."""
+    h5py = library("h5py", "MATLAB v7.3", "hdf5")
+    size = arrays = 0
+
+    def value(node: Any) -> Any:
+        nonlocal size, arrays
+        arrays += 1
+        if isinstance(node, h5py.Group):
+            own = [name for name in node if isinstance(node.get(name, getlink=True), h5py.HardLink)]
+            return {name: value(node[name]) for name in own if not name.startswith("#")}
+        if node.external or node.is_virtual or node.shape is None:
+            return None
+        if node.attrs.get("MATLAB_empty"):
+            return np.empty((0, 0))
+        cell = h5py.check_ref_dtype(node.dtype) is h5py.Reference
+        size += max(node.size, math.prod(node.chunks or ())) * node.dtype.itemsize
+        limits.BYTES.check(size)
+        limits.ARRAYS.check(arrays + cell * node.size)
+        if not cell and node.dtype.kind not in "fiu":
+            return None
+        values = np.asarray(node[()]).T  # HDF5 lists the axes in the opposite order
+        if cell:
+            items = (value(file[reference]) for reference in values.flat)
+            return np.fromiter(items, object).reshape(values.shape)
+        if node.attrs.get("MATLAB_class") in (b"char", "char"):
+            return "".join(map(chr, values.ravel()[:1000].tolist()))
+        return values
+
+    with h5py.File(io.BytesIO(data), "r") as file:
+        return _tables(value(file), options)
 
 
 def _tables(variables: Mapping[str, Any], options: Options) -> Iterator[Table]:

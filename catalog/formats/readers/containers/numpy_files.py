@@ -9,8 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.arrays import array_tables, entry_table, variable_tables
-from catalog.formats.readers.records import CLAIMED, MAX_BYTES, Options, Table, too_large
+from catalog.formats.readers import limits
+from catalog.formats.readers.arrays import array_tables, entry_table
+from catalog.formats.readers.containers.variables import variable_tables
+from catalog.formats.readers.records import CLAIMED, Options, Table, cut_off
 
 
 class _Pickled(InputError):
@@ -28,8 +30,7 @@ def read_npz(data: bytes, options: Options) -> Iterator[Table]:
         members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
         if not members:
             raise InputError("this zip archive holds no NumPy arrays and no workbook: unpack it")
-        if sum(member.file_size for member in members) > MAX_BYTES:
-            raise too_large()
+        limits.BYTES.check(sum(member.file_size for member in members))
         arrays, pickled = {}, []
         for member in members:
             name = member.filename.removesuffix(".npy")
@@ -61,20 +62,12 @@ def _entries(arrays: Mapping[str, np.ndarray]) -> Iterator[Table]:
 
 
 def _array(data: bytes) -> np.ndarray:
-    file = io.BytesIO(data)
-    old = np.lib.format.read_magic(file) == (1, 0)
-    read_header = (
-        np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-    )
-    shape, fortran, dtype = read_header(file)
+    old = np.lib.format.read_magic(file := io.BytesIO(data)) == (1, 0)
+    header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+    shape, fortran, dtype = header(file)
     if dtype.hasobject:
-        raise _Pickled(
-            "an array holds pickled Python objects, which are never loaded: save plain numbers"
-        )
-    count = math.prod(shape)
-    if count * dtype.itemsize > MAX_BYTES:
-        raise too_large()
-    if count * dtype.itemsize > len(data) - file.tell():
-        raise InputError(f"the file is cut off: it is too short for its array of shape {shape}")
-    flat = np.frombuffer(data, dtype, count, file.tell())
-    return flat.reshape(shape, order="F" if fortran else "C")
+        raise _Pickled("an array of pickled Python objects is never loaded: save plain numbers")
+    limits.BYTES.check(size := math.prod(shape) * dtype.itemsize)
+    if size > len(data) - file.tell():
+        raise cut_off(f"it is too short for its array of shape {shape}")
+    return np.ndarray(shape, dtype, data, file.tell(), order="F" if fortran else "C")

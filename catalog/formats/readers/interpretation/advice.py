@@ -9,11 +9,22 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.checks import AS_EVEN, BALANCED, LOPSIDED, evenness, imbalance
 from catalog.formats.readers.headers import system_of
-from catalog.formats.readers.layouts import by_place, read_table, sets_by_row, windows
+from catalog.formats.readers.interpretation.checks import (
+    AS_EVEN,
+    BALANCED,
+    LOPSIDED,
+    evenness,
+    imbalance,
+)
+from catalog.formats.readers.interpretation.columns import numeric_columns, rows_of, transposed
+from catalog.formats.readers.interpretation.layouts import (
+    by_place,
+    read_table,
+    sets_by_row,
+    windows,
+)
 from catalog.formats.readers.records import Options, Proposal, Table, Unsettled
-from catalog.formats.readers.tables import numeric_columns, rows_of, transposed
 from catalog.support.arrays import Floats
 
 _OFFERED = 4

@@ -15,11 +15,8 @@ from typing import Any
 import numpy as np
 
 from catalog.errors import InputError
+from catalog.formats.readers import limits
 from catalog.formats.readers.content import CHUNK
-from catalog.formats.readers.records import MAX_BYTES, MAX_SETS, too_large
-
-# An entry of ALL_LEVELS takes up to nine arrays.
-MAX_ARRAYS = 10 * MAX_SETS
 
 _HEADER = 128
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
@@ -30,15 +27,14 @@ _COMPLEX = 0x800
 _Element = tuple[int, memoryview]
 
 
-def load_variables(data: bytes) -> dict[str, Any]:
+def mat5_variables(data: bytes) -> dict[str, Any]:
     """Arrays by name. A cell array has dtype object, and a structure is a dict."""
     parser = _Parser("<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">")
     elements = list(parser.elements(memoryview(data)[_HEADER:]))
     size = 0
     for kind, body in elements:
         for chunk in _inflate(body) if kind == _COMPRESSED else [body]:
-            if (size := size + len(chunk)) > MAX_BYTES:
-                raise too_large()
+            limits.BYTES.check(size := size + len(chunk))
     variables = {}
     for kind, body in elements:
         if kind == _COMPRESSED:
@@ -65,9 +61,8 @@ class _Parser:
         """The type and bytes of each element in a row of them."""
         start = 0
         while start < len(data):
-            if (seen := self.seen + 1) > 5 * MAX_ARRAYS:
-                raise too_large(f"{MAX_ARRAYS:,} arrays")
-            self.seen = seen
+            self.seen += 1
+            limits.ARRAYS.check(self.seen / 5)  # an array has up to five elements
             kind, size = struct.unpack_from(self.order + "II", data, start)
             if kind >> 16:  # a small element shares eight bytes with its tag
                 yield kind & 0xFFFF, data[start + 4 : start + 8][: kind >> 16]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled, too_many_points
-from catalog.support.arguments import MAX_SIZE, MIN_SIZE
+from catalog.formats.readers import limits
+from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled
+from catalog.support.arguments import MIN_SIZE
 from catalog.support.arrays import Floats
 from catalog.support.tolerances import (
     CENTRE_FIT,
@@ -56,8 +57,7 @@ def rounding(values: Floats) -> float:
 
 def lengths(points: Floats) -> Floats:
     """The distances from the origin, without overflow."""
-    found: Floats = np.hypot.reduce(points, axis=1)
-    return found
+    return np.asarray(np.hypot.reduce(points, axis=1))
 
 
 def imbalance(points: Floats) -> float:
@@ -154,8 +154,7 @@ def _nearest(points: Floats) -> tuple[Floats, np.ndarray]:
 
 
 def _check_count(count: int, table: Table, fewest: int) -> None:
-    if count > MAX_SIZE:
-        raise too_many_points()
+    limits.SET_POINTS.check(count)
     # A file may count the rows that are left out, or its three rows of x, y and z.
     right = {count, len(table.values), 3 if table.from_rows else count}
     if (stated := table.claims.sizes) and not right & set(stated):

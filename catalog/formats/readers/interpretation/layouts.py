@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.checks import (
+from catalog.formats.readers.interpretation.checks import (
     AS_EVEN,
     BALANCED,
     CLUMPED,
@@ -25,24 +25,19 @@ from catalog.formats.readers.checks import (
     rounding,
     unit_points,
 )
-from catalog.formats.readers.columns import by_header, by_option, cartesian, whole
-from catalog.formats.readers.records import (
-    MAX_NUMBERS,
-    GivenPoints,
-    Options,
-    Proposal,
-    Table,
-    Unsettled,
-)
-from catalog.formats.readers.tables import (
+from catalog.formats.readers.interpretation.columns import (
+    by_header,
+    by_option,
+    cartesian,
     in_groups,
     numeric_columns,
     rows_of,
     transposed,
     varying,
+    whole,
     without_ids,
 )
-from catalog.support.arguments import MAX_SIZE
+from catalog.formats.readers.records import GivenPoints, Options, Proposal, Table, Unsettled
 from catalog.support.arrays import Floats
 from catalog.support.tolerances import COARSEST_RADIUS, REPEATED_POINT
 
@@ -50,6 +45,8 @@ from catalog.support.tolerances import COARSEST_RADIUS, REPEATED_POINT
 _OTHER_ROWS = 2
 # Programs that wrap a list put no more than this many points on a line.
 _WRAPPED_POINTS = 6
+# Among more columns than this, only spheres about the origin are sought.
+_FITTED_COLUMNS = 64
 _AS_ONE_LIST: Proposal = {"columns": ("x", "y", "z")}
 
 
@@ -91,7 +88,7 @@ def windows(table: Table) -> list[list[int]]:
     """The triples of neighbouring columns that lie on a sphere."""
     columns = _data(table)
     found = [columns[k : k + 3] for k in range(len(columns) - 2)]
-    fits = _fits if len(columns) <= MAX_NUMBERS // MAX_SIZE else on_sphere  # which is quicker
+    fits = _fits if len(columns) <= _FITTED_COLUMNS else on_sphere
     found = [window for window in found if fits(table.values[:, window])]
     # Beside a column of large numbers, any two others lie on a small patch of a large sphere.
     return [window for window in found if not _is_patch(table.values[:, window])] or found
@@ -220,12 +217,8 @@ def _fits(points: Floats) -> bool:
 
 def _is_patch(points: Floats) -> bool:
     points = _directed(points)
-    return (
-        len(points) > 1
-        and imbalance(points) > PATCH
-        and not is_unit(points)
-        and centre_of(points) is None
-    )
+    narrow = len(points) > 1 and imbalance(points) > PATCH
+    return narrow and not is_unit(points) and centre_of(points) is None
 
 
 def _is_flat(patch: Floats) -> bool:
@@ -255,5 +248,4 @@ def _is_frame(values: Floats) -> bool:
 
 
 def _cosines(one: Floats, other: Floats) -> Floats:
-    cosines: Floats = (one * other).sum(axis=1) / lengths(one) / lengths(other)
-    return cosines
+    return np.asarray(np.vecdot(one, other) / lengths(one) / lengths(other))

@@ -12,23 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from catalog.errors import InputError
+from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import array_tables, entry_table
-from catalog.formats.readers.cells import MAX_LINE
 from catalog.formats.readers.content import DAMAGE, uncompressed
 from catalog.formats.readers.headers import system_of
-from catalog.formats.readers.records import (
-    CLAIMED,
-    MAX_BYTES,
-    MAX_EXPORT_BYTES,
-    MAX_NUMBERS,
-    MAX_POINTS,
-    MAX_SETS,
-    Claims,
-    Options,
-    Table,
-    too_large,
-    too_many_points,
-)
+from catalog.formats.readers.records import CLAIMED, Claims, Options, Table
 from catalog.formats.readers.text import labelled_values
 from catalog.storage.connection import Connection, in_memory
 from catalog.storage.schema import ENTRY_TABLES
@@ -60,9 +48,8 @@ def read_text_export(path: Path, options: Options) -> Iterator[Table]:
 
 def _lines(readline: Callable[[int], bytes]) -> Iterator[str]:
     size = 0
-    while line := readline(MAX_LINE):
-        if (size := size + len(line)) > MAX_EXPORT_BYTES:
-            raise too_large(MAX_EXPORT_BYTES)
+    while line := readline(limits.LINE.most):
+        limits.EXPORT_BYTES.check(size := size + len(line))
         if not line.endswith(b"\n"):
             raise NotAnExport
         yield line.decode()
@@ -120,23 +107,22 @@ def read_parquet(data: bytes, options: Options) -> Iterator[Table]:
     with tempfile.TemporaryDirectory() as folder, in_memory() as connection:
         # A copy, because DuckDB takes a user's file name for a pattern.
         (path := Path(folder, "points.parquet")).write_bytes(data)
-        connection.execute(f"SET memory_limit = '{2 * MAX_BYTES}B'; SET temp_directory = ''")
+        connection.execute(
+            f"SET memory_limit = '{2 * limits.BYTES.most}B'; SET temp_directory = ''"
+        )
         size, longest = connection.execute(
             "SELECT sum(bytes), max(count) FROM (SELECT sum(total_uncompressed_size) AS bytes, "
             "sum(num_values) AS count FROM parquet_metadata(?) GROUP BY path_in_schema)",
             [str(path)],
         ).fetchall()[0]
-        if (size or 0) > MAX_BYTES:
-            raise too_large()
-        if (longest or 0) > 3 * MAX_POINTS:
-            raise too_large(f"{MAX_POINTS:,} points")
+        limits.BYTES.check(size or 0)
+        limits.POINTS.check((longest or 0) / 3)
         rows = connection.read_parquet(str(path))
         if "coordinates" in rows.columns:
             rows.create_view("entries")
             yield from _entries(connection, "entries")
-        elif (longest or 0) > MAX_NUMBERS // len(rows.columns):
-            raise too_many_points()
         else:
+            limits.SET_NUMBERS.check((longest or 0) * len(rows.columns))
             named = system_of(rows.columns)
             frame = rows.df() if named else rows.select_types(["DOUBLE", "FLOAT"]).df()
             yield from array_tables(frame)
@@ -153,10 +139,9 @@ def _entries(connection: Connection, table: str, order: str = "") -> Iterator[Ta
     sets, points, largest = connection.execute(
         f"SELECT count(*), sum(len(coordinates)), max(len(flatten(coordinates))) FROM {table}"
     ).fetchall()[0]
-    if (largest or 0) > MAX_NUMBERS:
-        raise too_many_points()
-    if sets > MAX_SETS or (points or 0) > MAX_POINTS:
-        raise too_large(f"{MAX_SETS:,} sets or {MAX_POINTS:,} points")
+    limits.SET_NUMBERS.check(largest or 0)
+    limits.SETS.check(sets)
+    limits.POINTS.check(points or 0)
     fields = [name for name in CLAIMED if name in connection.table(table).columns]
     texts = "".join(f"left({name}::VARCHAR, 200) AS {name}_text, " for name in fields)
     result = connection.execute(f"SELECT {texts}coordinates FROM {table} {order}")

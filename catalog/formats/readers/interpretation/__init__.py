@@ -1,0 +1,1 @@
+"""Which numbers of a table are the points, whatever file the table came from."""
