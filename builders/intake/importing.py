@@ -12,24 +12,27 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from catalog.builders.intake.identify import is_near, minimum_below
 from catalog.builders.relaxation.refine import make_entry
+from catalog.configuration import Configuration
 from catalog.entry import Entry, Saddle
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.given import energy_of, named_potential
 from catalog.formats.readers import GivenPoints, Source, read_sets
 from catalog.formats.readers.interpretation.checks import rounding
+from catalog.formats.reading import Reading
 from catalog.geometry.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.storage.ids import new_id
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import FilePath, Store, file_path, where_clause
 from catalog.storage.writing import commit, exclusive, insert_entries
+from catalog.support.arguments import MAX_SIZE
 from catalog.support.progress import Progress, silent
 from catalog.support.tolerances import STATED_ENERGY
 from catalog.validators import derivatives
@@ -80,19 +83,18 @@ def import_files(
     potential: str | None = None,
     *,
     progress: Progress = silent,
-    **options: Any,
+    **reading: Unpack[Reading],
 ) -> ImportReport:
     """Add every set of the files to a catalog, which is created if need be.
 
-    `potential` serves the sets that name none, and picks among those that do. The options are
-    those of `read_points`.
+    `potential` serves the sets that name none, and picks among those that do.
     """
     path = file_path(path)
     chosen = None if potential is None else parse_potential(potential)
     work = [
         pair
         for source in _sources(files)
-        for pair in _with_potentials(read_sets(source, **options), chosen)
+        for pair in _with_potentials(read_sets(source, **reading), chosen)
     ]
     with exclusive(path), threadpool_limits(1):
         intake = _Intake(path, work)
@@ -155,11 +157,11 @@ class _Intake:
 
 def _sources(files: Any) -> list[Source]:
     """One file or array, or several."""
-    if isinstance(files, str | os.PathLike | Entry | Mapping) or hasattr(files, "shape"):
+    if isinstance(files, str | os.PathLike | Configuration | Mapping) or hasattr(files, "shape"):
         return [files]
     if not isinstance(files, Iterable) or not (sources := list(files)):
         raise InputError(f"give the files to import, not {files!r}")
-    whole = any(isinstance(each, str | os.PathLike | Entry | Mapping) for each in sources)
+    whole = any(isinstance(each, str | os.PathLike | Configuration | Mapping) for each in sources)
     return sources if whole or all(np.ndim(each) > 1 for each in sources) else [sources]
 
 
@@ -167,6 +169,12 @@ def _with_potentials(
     sets: Sequence[GivenPoints], chosen: Potential | None
 ) -> list[tuple[Potential, GivenPoints]]:
     """The sets of one file that are to be imported, each with its potential."""
+    for given in sets:
+        if len(given.points) > MAX_SIZE:
+            raise InputError(
+                f"{given.where} has {len(given.points):,} points, "
+                f"and a catalog's entry has at most the limit of {MAX_SIZE:,}"
+            )
     unnamed = [given for given in sets if given.claims.potential is None]
     default = chosen or (_potential_by_energy(unnamed) if unnamed else None)
     pairs = [

@@ -96,7 +96,7 @@ def test_whole_numbers_are_rescaled_and_the_input_is_left_alone():
         (np.empty((0, 3)), "no points"),
         (None, "shape"),
         ({"x": 1}, "shape"),
-        (random_points(5001, np.random.default_rng(0)), "limit of 5,000 points"),
+        (random_points(100_001, np.random.default_rng(0)), "limit of 100,000 points"),
     ],
 )
 def test_a_bad_array_is_refused(array, message):

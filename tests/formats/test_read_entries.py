@@ -6,6 +6,7 @@ import pytest
 
 import catalog
 from catalog.builders.intake.importing import import_files
+from catalog.entry import PointSet
 from catalog.errors import InputError
 from catalog.formats.readers import read_centres, read_set, read_sets
 
@@ -24,6 +25,19 @@ def test_a_minimum_comes_with_its_claims(minima):
         found = read_set(minimum)
         assert np.array_equal(found.points, minimum.coordinates)
         assert (found.claims.id, found.claims.potential) == (minimum.id, "log")
+
+
+def test_a_point_set_names_its_potential_and_claims_nothing_else(minima):
+    nodes = PointSet(
+        coordinates=minima[1].coordinates,
+        potential="log",
+        energy=0,
+        gradient_norm=0,
+        source="relaxed",
+    )
+    for found in (read_set(nodes), *read_sets([nodes, nodes])):
+        assert np.array_equal(found.points, nodes.coordinates)
+        assert (found.claims.potential, found.claims.energy) == ("log", None)
 
 
 def test_rows_and_cells_of_a_query_and_of_an_export(minima, tmp_path):

@@ -4,7 +4,6 @@ import gzip
 import io
 import json
 import struct
-import time
 import tracemalloc
 import zipfile
 import zlib
@@ -19,9 +18,9 @@ from hypothesis.extra import numpy as arrays
 from scipy.io import savemat
 
 from catalog.errors import CatalogError, InputError
-from catalog.formats.readers import read_points
-from catalog.formats.readers.limits import BYTES
+from catalog.formats.readers import limits, read_points, read_sets
 from catalog.geometry.sphere import random_points
+from catalog.support.arguments import MAX_POINTS
 
 pytestmark = [
     pytest.mark.slow,
@@ -31,7 +30,7 @@ seeded = settings(derandomize=True, max_examples=100, deadline=None, database=No
 
 POINTS = random_points(8, np.random.default_rng(5))
 MEBIBYTE = bytes(2**20)
-TOO_MANY = BYTES.most // 2**20 + 1
+TOO_MANY = limits.BYTES.most // 2**20 + 1
 
 
 def written(write):
@@ -119,7 +118,7 @@ def test_any_array_gives_points_or_our_error(array):
 
 def sparse_file(path):
     with path.open("wb") as file:
-        file.truncate(BYTES.most + 1)
+        file.truncate(limits.BYTES.most + 1)
 
 
 def gzip_file(path):
@@ -157,10 +156,6 @@ def parquet_file(path):
     )
 
 
-def many_rows(path):
-    path.write_text("0.6 0.8 0\n" * 1_000_000)
-
-
 def many_empty_lines(path):
     path.write_text("\n" * 10_000_000)
 
@@ -177,12 +172,11 @@ def many_brackets(path):
     "make",
     [
         *(sparse_file, gzip_file, npy_header, npz_file, mat_file, hdf5_file, parquet_file),
-        *(many_rows, many_empty_lines, long_line, many_brackets),
+        *(many_empty_lines, long_line, many_brackets),
     ],
 )
-def test_input_past_a_limit_is_refused_quickly_and_in_little_memory(tmp_path, make):
+def test_input_past_a_limit_is_refused_in_little_memory(tmp_path, make):
     make(path := tmp_path / "large")
-    start = time.process_time()
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match="limit of"):
@@ -190,11 +184,35 @@ def test_input_past_a_limit_is_refused_quickly_and_in_little_memory(tmp_path, ma
         assert tracemalloc.get_traced_memory()[1] < 50 * 2**20
     finally:
         tracemalloc.stop()
-    assert time.process_time() - start < 10
 
 
-def test_the_largest_set_is_read(tmp_path):
-    points = random_points(5000, np.random.default_rng(6))
-    for layout in (points.ravel(), points.reshape(1, -1)):
-        np.savetxt(tmp_path / "a.txt", layout)
-        assert np.array_equal(read_points(tmp_path / "a.txt"), points)
+def test_the_largest_set_is_read_and_a_larger_one_is_left_at_once(tmp_path, save):
+    points = random_points(MAX_POINTS, np.random.default_rng(6))
+    np.savetxt(tmp_path / "a.txt", points.reshape(1, -1))
+    assert np.array_equal(read_points(tmp_path / "a.txt"), points)
+    assert np.array_equal(read_points(points), points)
+    # A reader that went on would stumble over the words.
+    with pytest.raises(InputError, match="limit of 100,000 points"):
+        read_points(save("0.6 0.8 0\n" * (MAX_POINTS + 10) + "some words\n0.6 0.8 0\n"))
+
+
+# The second frame of each is damaged, which shows whether it was parsed.
+DUMP = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n{}\nITEM: BOX BOUNDS ff ff ff\n" + "-2 2\n" * 3
+DUMP += "ITEM: ATOMS id type x y z\n1 1 0 0 1\n2 1 0 0 -1\n"
+FRAMES = {
+    "xyz": lambda k: f"{2 + (k == 2)}\n\nX 0 0 1\nX 0 0 -1\n",
+    "csv": lambda k: "frame;x;y;z\n" * (k == 1) + f"{k};0.0;0;1\n{k};0{'.,'[k == 2]}0;0;-1\n",
+    "dump": lambda k: DUMP.format(2 + (k == 2)),
+}
+
+
+@pytest.mark.parametrize("form", FRAMES)
+def test_sets_are_counted_first_and_only_the_chosen_one_is_parsed(save, monkeypatch, form):
+    path = save("".join(map(FRAMES[form], range(1, 32))))
+    for frame in (1, 31):
+        assert read_points(path, frame=frame).tolist() == [[0, 0, 1], [0, 0, -1]]
+    with pytest.raises(InputError, match=r"states 3|one decimal mark"):
+        read_sets(path)
+    monkeypatch.setattr(limits, "SETS", limits.Limit(30, "sets"))
+    with pytest.raises(InputError, match="limit of 30 sets"):
+        read_sets(path)

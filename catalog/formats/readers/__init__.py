@@ -20,19 +20,26 @@ from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.containers import file_tables, within_limits
+from catalog.formats.readers.content import decode, read_bytes
 from catalog.formats.readers.interpretation.advice import AdvisedError, advised
 from catalog.formats.readers.interpretation.layouts import has_points, read_table, sets_by_row
-from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled
+from catalog.formats.readers.records import TRIED, GivenPoints, Options, Table, Unsettled
+from catalog.formats.readers.text.cells import column_of_numbers
 from catalog.formats.reading import Reading
 from catalog.storage.store import FilePath, file_path
 from catalog.support.arrays import Floats
 
-__all__ = ["GivenPoints", "Source", "read_centres", "read_points", "read_set", "read_sets"]
+__all__ = [
+    "GivenPoints",
+    "Source",
+    "read_centres",
+    "read_numbers",
+    "read_points",
+    "read_set",
+    "read_sets",
+]
 
 Source = FilePath | ArrayLike | Entry | Sequence[Entry]
-
-# Sets of a file that are tried before it is taken to hold no points at all.
-_TRIED = 20
 
 
 def read_points(source: Source, **reading: Unpack[Reading]) -> Floats:
@@ -40,25 +47,39 @@ def read_points(source: Source, **reading: Unpack[Reading]) -> Floats:
 
     Whatever is done to the points, such as rescaling them, is told in a CatalogWarning.
     """
-    return _read(source, Options.parse(reading), one=True)[0].points
+    return _read(source, Options.parse(reading, one=True))[0].points
 
 
-def read_set(source: Source, **reading: Unpack[Reading]) -> GivenPoints:
-    """As `read_points`, with what the file claims of the points."""
-    return _read(source, Options.parse(reading), one=True)[0]
+def read_set(
+    source: Source, extra: str | int | None = None, **reading: Unpack[Reading]
+) -> GivenPoints:
+    """As `read_points`, with what the file claims of the points.
+
+    `extra` is a column that is no coordinate and is handed on, by its name or its place from 1.
+    """
+    return _read(source, Options.parse(reading, one=True, extra=extra))[0]
 
 
-def read_centres(source: Source, **reading: Unpack[Reading]) -> GivenPoints:
+def read_centres(
+    source: Source, extra: str | int | None = None, **reading: Unpack[Reading]
+) -> GivenPoints:
     """As `read_set`, for windows: one is enough, and they may all lie in one half of the sphere."""
-    return _read(source, replace(Options.parse(reading), windows=True), one=True)[0]
+    return _read(source, Options.parse(reading, one=True, extra=extra, windows=True))[0]
 
 
 def read_sets(source: Source, **reading: Unpack[Reading]) -> list[GivenPoints]:
     """Every set of a file or an array, unless the option frame picks one. All must be sound."""
-    return _read(source, Options.parse(reading), one=False)
+    return _read(source, Options.parse(reading))
 
 
-def _read(source: Source, options: Options, *, one: bool) -> list[GivenPoints]:
+def read_numbers(path: FilePath) -> Floats:
+    """The finite numbers (N,) in a file with one on each row, perhaps below a header."""
+    file_path(path)
+    with _naming(name := os.fspath(path)):
+        return column_of_numbers(decode(read_bytes(Path(os.path.expanduser(name))), None))
+
+
+def _read(source: Source, options: Options) -> list[GivenPoints]:
     with np.errstate(all="ignore"):  # overflow needs no warning: the checks refuse it
         name, tables = _tables(source, options)
         tables, notices = _with_points(name, tables, options)
@@ -69,10 +90,10 @@ def _read(source: Source, options: Options, *, one: bool) -> list[GivenPoints]:
                 raise InputError(f"{name} has no frame {options.frame}: the last is {len(tables)}")
             frames = [options.frame]
         elif len(tables) > 1 and not _any_points(tables, options):
-            raise _most_helpful(name, tables, frames[:_TRIED], options, one)
-        elif len(tables) > 1 and one:
+            raise _most_helpful(name, tables, frames[:TRIED], options)
+        elif len(tables) > 1 and options.one:
             raise InputError(f"{name} holds {_summary(tables)}")
-        sets = [_checked(name, tables, frame, options, one) for frame in frames]
+        sets = [_checked(name, tables, frame, options) for frame in frames]
     noted = [each for each in sets if each.notices]
     for each in noted[:1]:
         more = f" ({len(noted) - 1} more sets have notices)" if len(noted) > 1 else ""
@@ -90,7 +111,7 @@ def _tables(source: Source, options: Options) -> tuple[str, list[Table]]:
             tables = file_tables(Path(os.path.expanduser(name)), options)
     else:
         with _naming(name := "the array"):
-            tables = within_limits(array_tables(source))
+            tables = within_limits(array_tables(source), options)
     if not any(table.values.size for table in tables):
         raise InputError(f"{name} holds no points")
     if options.variable is not None and any(table.variable is None for table in tables):
@@ -108,15 +129,13 @@ def _with_points(name: str, tables: list[Table], options: Options) -> tuple[list
     if len(groups) > 1:
         kept = {key: group for key, group in groups.items() if _any_points(group, options)}
         if 0 < len(kept) < len(groups):
-            others = ", ".join([str(key) for key in groups if key not in kept][:_TRIED])
+            others = ", ".join([str(key) for key in groups if key not in kept][:TRIED])
             notice = f"{name}: variables without sound points on a sphere are left out: {others}"
             return [table for group in kept.values() for table in group], [notice]
     return tables, []
 
 
-def _checked(
-    name: str, tables: list[Table], frame: int, options: Options, one: bool
-) -> GivenPoints:
+def _checked(name: str, tables: list[Table], frame: int, options: Options) -> GivenPoints:
     table, several = tables[frame - 1], len(tables) > 1
     label = table.label if several or not table.lines else ""
     where = ", ".join(filter(None, [name, f"frame {frame}" if several else "", label]))
@@ -126,23 +145,23 @@ def _checked(
         except Unsettled as error:
             group = [each for each in tables if each.variable == table.variable]
             picking: dict[str, Any] = {"variable": table.variable} if group != tables else {}
-            if len(group) > 1 and (one or options.frame):
+            if len(group) > 1 and (options.one or options.frame):
                 picking["frame"] = group.index(table) + 1
             raise advised(error, table, options, picking) from error
 
 
 def _any_points(tables: Sequence[Table], options: Options) -> bool:
-    return any(has_points(table, options) for table in tables[:_TRIED])
+    return any(has_points(table, options) for table in tables[:TRIED])
 
 
 def _most_helpful(
-    name: str, tables: list[Table], frames: list[int], options: Options, one: bool
+    name: str, tables: list[Table], frames: list[int], options: Options
 ) -> InputError:
     """Where no set is sound: the first refusal that offers an option, or else the first."""
     errors = []
     for frame in frames:
         try:
-            _checked(name, tables, frame, options, one)
+            _checked(name, tables, frame, options)
         except InputError as error:
             errors.append(error)
     errors.append(InputError(f"{name} holds {_summary(tables)}"))

@@ -19,6 +19,8 @@ def array_tables(value: Any, label: str = "") -> Iterator[Table]:
     elif hasattr(value, "keys") and "coordinates" in list(value.keys()):  # rows of a query, or one
         for record in value.to_dict("records") if hasattr(value, "columns") else [dict(value)]:
             yield entry_table(record["coordinates"], record)
+    elif _names_potential(value):  # it need be no entry, and its energy may count antipodes
+        yield entry_table(value, {"potential": value.potential})
     elif hasattr(value, "columns") and hasattr(value, "items"):
         yield column_table({str(name): np.asarray(each) for name, each in value.items()}, label)
     elif isinstance(value, list | tuple) and _holds_sets(value):
@@ -79,9 +81,13 @@ def _as_array(value: Any) -> np.ndarray:
         raise InputError(f"point {odd + 1} is not three numbers") from error
 
 
+def _names_potential(value: Any) -> bool:
+    return hasattr(value, "__array__") and isinstance(getattr(value, "potential", None), str)
+
+
 def _holds_sets(value: list[Any] | tuple[Any, ...]) -> bool:
     """Whether a list has three levels. Its sets may differ in size."""
-    if any(isinstance(item, Entry) for item in value):
+    if any(map(_names_potential, value)):
         return True
     inner: Any = value
     for _ in range(2):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from catalog.errors import InputError
-from catalog.support.arguments import MAX_SIZE
+from catalog.support.arguments import MAX_POINTS
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,12 @@ class Limit:
             raise InputError(f"this is past the limit of {limit}")
 
 
-SET_POINTS = Limit(MAX_SIZE, "points in a set")
-SET_NUMBERS = Limit(64 * MAX_SIZE, "numbers in a set")  # with room for other columns
+SET_POINTS = Limit(MAX_POINTS, "points in a set")
+SET_NUMBERS = Limit(16 * MAX_POINTS, "numbers in a set")  # with room for other columns
 # For the readers that hold a whole file at once.
 BYTES = Limit(384 * 2**20)
 LINES = Limit(4_000_000, "lines, cells or brackets")
-LINE = Limit(500_000, "characters in a line")  # one line can hold a set at full precision
+LINE = Limit(80 * MAX_POINTS, "characters in a line")  # one line can hold a set at full precision
 # Other programs' libraries take many times the room of a file, and YAML and XML are slow.
 FOREIGN_BYTES = Limit(32 * 2**20)
 MARKUP_BYTES = Limit(4 * 2**20)

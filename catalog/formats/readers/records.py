@@ -2,18 +2,25 @@
 
 import codecs
 import importlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from operator import length_hint
+from typing import Any, TypeVar
+
+import numpy as np
 
 from catalog.errors import InputError
+from catalog.formats.readers import limits
 from catalog.formats.reading import OPTIONS
 from catalog.support.arguments import parse_integer
 from catalog.support.arrays import Floats
 
 # The fields of an entry that come along with its coordinates.
 CLAIMED = ("id", "potential", "N", "energy")
+# Sets of a file that are tried before it is taken to hold no points at all.
+TRIED = 20
 
+_Piece = TypeVar("_Piece")
 Proposal = Mapping[str, Any]  # options that may settle a refusal
 
 
@@ -28,10 +35,13 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     directions: bool = False
-    windows: bool = False  # any arrangement will do; this is the caller's choice, not the user's
+    # The rest are the caller's choices, not the user's.
+    extra: str | int | None = None  # the name or place of a column to hand on beside the points
+    windows: bool = field(default=False, compare=False)  # any arrangement will do
+    one: bool = field(default=False, compare=False)  # several sets are an error
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any]) -> "Options":
+    def parse(cls, given: Mapping[str, Any], **choices: Any) -> "Options":
         """The options among a user's keyword arguments."""
         values = {name: value for name, value in given.items() if value is not None}
         for name, value in values.items():
@@ -58,7 +68,7 @@ class Options:
             codecs.lookup(values.get("encoding", "utf-8"))
         except (LookupError, ValueError):
             raise InputError(f"unknown encoding {values['encoding']!r}") from None
-        return cls(**values)
+        return cls(**values, **choices)
 
 
 @dataclass(frozen=True)
@@ -99,6 +109,7 @@ class Table:
     widths: Sequence[int] = ()  # of a text file: the cells in each row
     fault: str = ""  # why the table cannot be read by columns
     beside: Mapping[str, Floats] = field(default_factory=dict)  # other vectors, such as flags
+    extra: Floats | None = None  # the column that the caller asked for
     file: str = ""  # the file's name
     decimal: str = ""  # of a text file: its decimal mark
     from_rows: bool = False  # transposed: the file has a column for each point
@@ -115,6 +126,8 @@ class GivenPoints:
     rounding: float  # the unit of the coordinates' last decimal, over the radius; or 0
     claims: Claims
     notices: tuple[str, ...]
+    radius: float = 1.0  # of the sphere that they were found on, in the file's unit of length
+    extra: Floats | None = None  # (N,): the column that the caller asked for, as the file has it
 
 
 class Unsettled(InputError):
@@ -127,6 +140,17 @@ class Unsettled(InputError):
 
 class MissingLibrary(InputError):
     """A format is recognised, and its reader is not installed."""
+
+
+def frames(
+    pieces: Iterable[_Piece], read: Callable[[_Piece], Table], options: Options
+) -> Iterator[Table]:
+    """A table for each piece of a file. Those that nobody will look at only keep their place."""
+    limits.SETS.check(length_hint(pieces))
+    unread = Table(np.full((1, 1), np.nan))
+    for place, piece in enumerate(pieces, 1):
+        wanted = place in (1, options.frame) if options.frame else place <= TRIED or not options.one
+        yield read(piece) if wanted else unread
 
 
 def cut_off(sign: str) -> InputError:

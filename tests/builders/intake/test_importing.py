@@ -118,6 +118,11 @@ def test_one_bad_file_adds_nothing(new, scratch_catalog, xyz, tmp_path, fault):
     assert set(tmp_path.iterdir()) == files
 
 
+def test_a_set_too_large_for_an_entry_is_refused(new):
+    with pytest.raises(InputError, match=r"5,001 points.*limit of 5,000"):
+        import_files(new, random_points(5001, np.random.default_rng(1)), "log")
+
+
 def test_the_potential_is_needed_and_must_agree_with_the_file(new, xyz):
     with pytest.raises(InputError, match="does not name its potential"):
         import_files(new, xyz("a.xyz", CUBE))

@@ -85,10 +85,10 @@ TEXT_FORMATS = (
 def file_tables(path: Path, options: Options) -> list[Table]:
     """The sets of a file, as it holds them."""
     if is_duckdb_file(path):
-        return within_limits(exports.read_catalog(path))
+        return within_limits(exports.read_catalog(path), options)
     # An export that was edited or damaged goes on to the general readers, which say what is wrong.
     with suppress(exports.NotAnExport):
-        return within_limits(exports.read_text_export(path, options))
+        return within_limits(exports.read_text_export(path, options), options)
     data = read_bytes(path)
     form = _format_of(data, options)
     try:
@@ -105,14 +105,16 @@ def file_tables(path: Path, options: Options) -> list[Table]:
     return [replace(table, file=path.name) for table in tables]
 
 
-def within_limits(tables: Iterable[Table]) -> list[Table]:
-    """All of the tables, unless they are too many."""
+def within_limits(tables: Iterable[Table], options: Options) -> list[Table]:
+    """The tables, unless they are too many. One past the chosen frame shows that there are more."""
     kept, points = [], 0
     for table in tables:
         kept.append(table)
         points += max(len(table.values), table.values.size // 8)
         limits.SETS.check(len(kept))
         limits.POINTS.check(points)
+        if options.frame and len(kept) > options.frame and table.variable is None:
+            break
     return kept
 
 
@@ -137,7 +139,7 @@ def _read(form: Format, data: bytes, options: Options) -> list[Table]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return within_limits(form.read(data, options))
+            return within_limits(form.read(data, options), options)
     except CatalogError:
         raise
     # The libraries behind the readers answer damage with errors of every type.

@@ -14,7 +14,7 @@ from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import numbers
 from catalog.formats.readers.content import decode
-from catalog.formats.readers.records import Claims, Options, Table, cut_off, library
+from catalog.formats.readers.records import Claims, Options, Table, cut_off, frames, library
 from catalog.formats.readers.text import read_text
 
 
@@ -53,53 +53,54 @@ def _fixed_columns(lines: list[str], start: int, width: int) -> Table:
 
 def read_lammps_dump(data: bytes, options: Options) -> Iterator[Table]:
     """The time steps of a LAMMPS dump."""
-    for step in _text(data, options).split("ITEM: TIMESTEP")[1:]:
-        count = int(step.partition("ITEM: NUMBER OF ATOMS")[2].split(maxsplit=1)[0])
-        if step.partition("ITEM: ATOMS")[2].partition("ITEM:")[0].strip().count("\n") != count:
-            raise cut_off(f"a time step states {count} atoms, and has another number")
-        for table in _frames(f"ITEM: TIMESTEP{step}", "lammps-dump-text", "LAMMPS dump"):
-            yield replace(table, cut="the last line" * (not step.endswith("\n")))
+    return frames(_text(data, options).split("ITEM: TIMESTEP")[1:], _time_step, options)
+
+
+def _time_step(step: str) -> Table:
+    count = int(step.partition("ITEM: NUMBER OF ATOMS")[2].split(maxsplit=1)[0])
+    if step.partition("ITEM: ATOMS")[2].partition("ITEM:")[0].strip().count("\n") != count:
+        raise cut_off(f"a time step states {count} atoms, and has another number")
+    table = next(_by_ase(f"ITEM: TIMESTEP{step}", "lammps-dump-text", "LAMMPS dump"))
+    return replace(table, cut="the last line" * (not step.endswith("\n")))
 
 
 def read_lammps_data(data: bytes, options: Options) -> Iterator[Table]:
     """The atoms of a LAMMPS data file."""
-    return _counted(_text(data, options), r"^\s*([0-9]+)\s+atoms", "lammps-data", "LAMMPS data")
+    yield _counted(_text(data, options), r"^\s*([0-9]+)\s+atoms", "lammps-data", "LAMMPS data")
 
 
 def read_poscar(data: bytes, options: Options) -> Iterator[Table]:
     """The atoms of a POSCAR file of VASP."""
-    return _counted(_text(data, options), r"^[ \t]*([0-9][0-9 \t]*)$", "vasp", "VASP")
+    yield _counted(_text(data, options), r"^[ \t]*([0-9][0-9 \t]*)$", "vasp", "VASP")
 
 
 def read_molfile(data: bytes, options: Options) -> Iterator[Table]:
     """The molecules of an MDL mol or SDF file."""
-    for molecule in re.split(r"\$\$\$\$\n?", _text(data, options)):
-        if molecule.strip():
-            yield from _counted(molecule, r"^(...).*V2000", "mol", "MDL mol")
+    molecules = list(filter(str.strip, re.split(r"\$\$\$\$\n?", _text(data, options))))
+    return frames(molecules, lambda m: _counted(m, r"^(...).*V2000", "mol", "MDL mol"), options)
 
 
 def read_cif(data: bytes, options: Options) -> Iterator[Table]:
     """The structures of a CIF file, which does not count its atoms."""
     if not (text := _text(data, options)).endswith("\n"):
         raise cut_off("its last line does not end")
-    return _frames(text, "cif", "CIF")
+    return _by_ase(text, "cif", "CIF")
 
 
 def read_mol2(data: bytes, options: Options) -> Iterator[Table]:
     """The molecules of a Tripos mol2 file. ASE has no reader, and the atoms are a plain table."""
     pattern = r"@<TRIPOS>MOLECULE\s*?\n.*\n\s*([0-9]+)[^@]*@<TRIPOS>ATOM([^@]*)"
-    for count, rows in re.findall(pattern, _text(data, options)):
-        yield from read_text(f"{count}\n{rows}".encode(), Options())
+    molecules = ["\n".join(each).encode() for each in re.findall(pattern, _text(data, options))]
+    return frames(molecules, lambda molecule: next(read_text(molecule, Options())), options)
 
 
-def _counted(text: str, pattern: str, form: str, name: str) -> Iterator[Table]:
+def _counted(text: str, pattern: str, form: str, name: str) -> Table:
     """The one frame of a file whose counts of atoms are the group of the pattern."""
     if not (found := re.search(pattern, text, re.M)):
         raise InputError(f"the {name} file does not count its atoms")
     limits.SET_POINTS.check(count := sum(map(int, found[1].split())))
-    for table in _frames(text, form, name):
-        cut = "the last line" * text[-1].isdigit()
-        yield replace(table, claims=Claims(sizes=(count,)), cut=cut)
+    table = next(_by_ase(text, form, name))
+    return replace(table, claims=Claims(sizes=(count,)), cut="the last line" * text[-1].isdigit())
 
 
 def _text(data: bytes, options: Options) -> str:
@@ -107,7 +108,7 @@ def _text(data: bytes, options: Options) -> str:
     return decode(data, options.encoding)
 
 
-def _frames(text: str, form: str, name: str) -> Iterator[Table]:
+def _by_ase(text: str, form: str, name: str) -> Iterator[Table]:
     limits.SET_NUMBERS.check(3 * text.count("\n"))
     for atoms in library("ase.io", name).read(io.StringIO(text), ":", form):
         yield Table(numbers(atoms.positions), names="xyz")

@@ -21,7 +21,7 @@ from catalog.formats.readers.text import labelled_values
 from catalog.storage.connection import Connection, in_memory
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
-from catalog.support.arguments import MAX_SIZE
+from catalog.support.arguments import MAX_POINTS
 
 
 class NotAnExport(Exception):
@@ -30,7 +30,7 @@ class NotAnExport(Exception):
 
 def read_text_export(path: Path, options: Options) -> Iterator[Table]:
     """The entries of a CSV, XYZ or JSON export as we write it, with one in memory at a time."""
-    if replace(options, frame=None, windows=False) != Options() or not path.is_file():
+    if replace(options, frame=None) != Options() or not path.is_file():
         raise NotAnExport
     try:
         with path.open("rb") as file:
@@ -59,7 +59,7 @@ def _csv_entries(lines: Iterator[str]) -> Iterator[Table]:
     rows, line = csv.reader(lines), 2
     names = next(rows)
     for _, group in itertools.groupby(rows, lambda row: row[:3]):
-        entry = list(itertools.islice(group, MAX_SIZE + 1))
+        entry = list(itertools.islice(group, MAX_POINTS + 1))
         record = dict(zip(names, entry[0], strict=True))
         yield _text_entry([row[6:9] for row in entry], int(record["N"]), record, line)
         line += len(entry)
@@ -71,7 +71,7 @@ def _xyz_entries(lines: Iterator[str]) -> Iterator[Table]:
         record = labelled_values(next(lines, ""))
         if record["properties"] != "species:S:1:pos:R:3":
             raise NotAnExport
-        rows = [row.split()[1:] for row in itertools.islice(lines, min(count, MAX_SIZE))]
+        rows = [row.split()[1:] for row in itertools.islice(lines, min(count, MAX_POINTS))]
         yield _text_entry(rows, count, record, line)
         line += count + 2
 

@@ -38,7 +38,9 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
             ";".join(row + [""] * (width - len(row))) + "\n" for row in lines if row or width < 100
         )
         try:
-            tables = list(read_text(text.encode(), replace(options, encoding=None)))
+            tables = list(
+                read_text(text.encode(), Options(columns=options.columns, decimal=options.decimal))
+            )
         except InputError as error:  # a sheet of notes does not spoil the others
             tables = [Table(np.full((1, 1), np.nan), fault=str(error))]
         for table in tables:

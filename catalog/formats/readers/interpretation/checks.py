@@ -8,7 +8,7 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.records import GivenPoints, Options, Table, Unsettled
-from catalog.support.arguments import MIN_SIZE
+from catalog.support.arguments import MAX_SIZE, MIN_SIZE
 from catalog.support.arrays import Floats
 from catalog.support.tolerances import (
     CENTRE_FIT,
@@ -67,7 +67,7 @@ def imbalance(points: Floats) -> float:
 
 def evenness(points: Floats) -> float:
     """√N times the usual gap between directions: about 3.5 for a minimum, and 1.8 at random."""
-    gaps = _nearest(points / lengths(points)[:, None])[0]
+    gaps = _gaps(points)
     return float(min(gaps.mean(), np.median(gaps)) * np.sqrt(len(points)))
 
 
@@ -132,9 +132,8 @@ def unit_points(located: Located, options: Options) -> GivenPoints:
         )
     # Points of unit length keep their last bit.
     points = points / np.where(np.abs(radii - 1) <= 4 * np.finfo(float).eps, 1, radii)[:, None]
-    gaps, neighbours = _nearest(points)
-    for index in np.flatnonzero(gaps <= REPEATED_POINT)[:1]:
-        first, second = sorted({int(index), *neighbours[index].tolist()})[:2]
+    for index in np.flatnonzero(_gaps(points) <= REPEATED_POINT)[:1]:
+        first, second = np.flatnonzero(lengths(points - points[index]) <= 2 * REPEATED_POINT)[:2]
         raise InputError(f"{located.place(second)} repeats {located.place(first)}")
     if not options.windows and _fills_half(points):
         notices.append(
@@ -142,15 +141,18 @@ def unit_points(located: Located, options: Options) -> GivenPoints:
             "they were optimised with their antipodes, which is another energy"
         )
     last_decimal = rounding(located.points) / radius
-    return GivenPoints(np.ascontiguousarray(points), "", last_decimal, table.claims, tuple(notices))
+    points = np.ascontiguousarray(points)
+    return GivenPoints(points, "", last_decimal, table.claims, tuple(notices), radius)
 
 
-def _nearest(points: Floats) -> tuple[Floats, np.ndarray]:
-    """Each point's distance to the next, and (N, 2) indices: its own and that of the next."""
+def _gaps(points: Floats) -> Floats:
+    """The distance from each direction to the next."""
     from scipy.spatial import KDTree
 
-    gaps, neighbours = KDTree(points).query(points, k=2)
-    return gaps[:, 1], neighbours
+    # A tree cannot part equal points, and would take quadratic time over many copies of one.
+    jitter = np.random.default_rng(0).uniform(0, REPEATED_POINT / 100, points.shape)
+    apart = points / lengths(points)[:, None] + jitter
+    return np.asarray(KDTree(apart, balanced_tree=False).query(apart, k=2)[0][:, 1])
 
 
 def _check_count(count: int, table: Table, fewest: int) -> None:
@@ -194,4 +196,5 @@ def _fills_half(points: Floats) -> bool:
     from scipy.optimize import nnls
 
     # The origin is inside if the points, with weights that are all positive, sum to nothing.
-    return bool(nnls(points.T, -points.mean(axis=0))[1] > BALANCED**2)
+    some = points[:: 1 + (len(points) - 1) // MAX_SIZE]  # older SciPy takes quadratic room
+    return bool(nnls(some.T, -some.mean(axis=0))[1] > BALANCED**2)

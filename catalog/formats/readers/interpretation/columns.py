@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import role_of, system_of
+from catalog.formats.readers.headers import bare, check_lengths, role_of, system_of
 from catalog.formats.readers.interpretation.angles import from_angles
 from catalog.formats.readers.interpretation.checks import Located, is_unit
 from catalog.formats.readers.interpretation.omissions import omitted
@@ -63,6 +63,30 @@ def by_header(table: Table, options: Options) -> Located | None:
     return _named(whole(table), names, options) if names else None
 
 
+def without_extra(table: Table, options: Options) -> Table:
+    """The table with the column `extra` set aside. Its place stays, and holds no numbers."""
+    width, wanted = whole(table).values.shape[1], str(options.extra).strip()
+    given = options.columns if system_of(options.columns or ()) else None
+    names = _spread(given or table.names, table) or [""] * width
+    if wanted.isdecimal() and not table.lines:
+        raise InputError("only a text table or a workbook has columns to pick by their place")
+    found = (
+        [c for c in range(width) if wanted in (str(c + 1), names[c])]
+        or [c for c, name in enumerate(names) if name and bare(name) == bare(wanted)]
+        or [c for c, name in enumerate(names) if role_of(name) == (role_of(wanted) or "")]
+    )
+    if len(found) != 1:
+        listed = ", ".join(filter(None, names[:20])) or "without names"
+        what = "several columns are" if found else "no column is"
+        raise InputError(f"{what} {quoted(wanted)}: the table has {width}, {listed}")
+    if role_of(name := names[found[0]]) in system_of(names):
+        raise InputError(f"the column {name} is a coordinate")
+    check_lengths([name, *(each for each in names if role_of(each) in ("x", "y", "z"))])
+    values = np.where(np.arange(width) == found[0], np.nan, table.values)
+    aligned = names if any(names) and not given else table.names
+    return replace(table, values=values, names=aligned, extra=table.values[:, found[0]])
+
+
 def whole(table: Table) -> Table:
     """The table, if it can be read by columns."""
     if table.fault:
@@ -110,9 +134,9 @@ def _named(table: Table, names: list[str], options: Options) -> Located:
     if len(system) == 3 or not found.rows:
         return found
     found = from_angles(found, system, options.angles, names)
-    if roles.count("radius") == 1:
-        radii = table.values[found.rows, roles.index("radius")]
-        return replace(found, points=found.points * radii[:, None])
+    radii = table.values[found.rows][:, [role == "radius" for role in roles]]
+    if radii.shape[1] == 1 and not np.isnan(radii).all():
+        return replace(found, points=found.points * radii)
     return found
 
 
@@ -144,7 +168,8 @@ def without_ids(table: Table, columns: list[int]) -> list[int]:
 def varying(table: Table) -> list[int]:
     """The numeric columns that are neither ids nor one weight for all points."""
     values, columns = table.values, without_ids(table, numeric_columns(table))
-    return [c for c in columns if values[0, c] == 0 or (values[:, c] != values[0, c]).any()]
+    varies = (values[0] == 0) | (values != values[0]).any(axis=0)
+    return [column for column in columns if varies[column]]
 
 
 def transposed(table: Table) -> Table:

@@ -4,6 +4,7 @@ Every way to read the numbers as x, y and z is tried. One is accepted if it puts
 and no rival does as well. Angles are never guessed: `advice` proposes the option that reads them.
 """
 
+import itertools
 from contextlib import suppress
 from dataclasses import replace
 
@@ -35,6 +36,7 @@ from catalog.formats.readers.interpretation.columns import (
     transposed,
     varying,
     whole,
+    without_extra,
     without_ids,
 )
 from catalog.formats.readers.records import GivenPoints, Options, Proposal, Table, Unsettled
@@ -54,12 +56,20 @@ def read_table(table: Table, options: Options) -> GivenPoints:
     """The checked points of a table."""
     if not table.values.size:
         raise InputError("the set is empty")
+    if options.extra is not None:
+        table = without_extra(table, options)
     found = by_option(table, options) if options.columns else by_header(table, options)
     if found is None:
         found = _unnamed(table, options)
         if _is_patch(found.points) and on_sphere(found.points) and _is_flat(found.points):
             raise Unsettled("as x, y and z, the points cover only a small patch of a sphere")
-    return unit_points(found, options)
+    if table.extra is None:
+        return unit_points(found, options)
+    if found.table.values is not table.values:
+        raise InputError(f"to go with column {options.extra}, each point needs a row of its own")
+    for index in np.flatnonzero(~np.isfinite(extra := table.extra[found.rows]))[:1]:
+        raise InputError(f"{found.place(index)} has no finite number in column {options.extra}")
+    return replace(unit_points(found, options), extra=extra)
 
 
 def has_points(table: Table, options: Options) -> bool:
@@ -88,7 +98,11 @@ def windows(table: Table) -> list[list[int]]:
     """The triples of neighbouring columns that lie on a sphere."""
     columns = _data(table)
     found = [columns[k : k + 3] for k in range(len(columns) - 2)]
-    fits = _fits if len(columns) <= _FITTED_COLUMNS else on_sphere
+    fits = _fits
+    if len(columns) > _FITTED_COLUMNS:
+        radii = np.hypot.reduce(table.values[:, found], axis=2)
+        alike = np.ptp(radii, axis=0) <= 2 * COARSEST_RADIUS * radii.max(axis=0)
+        found, fits = list(itertools.compress(found, alike)), on_sphere
     found = [window for window in found if fits(table.values[:, window])]
     # Beside a column of large numbers, any two others lie on a small patch of a large sphere.
     return [window for window in found if not _is_patch(table.values[:, window])] or found

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -15,11 +16,13 @@ from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.content import decode
 from catalog.formats.readers.headers import TRUTH, header_cells, mark_of, role_of, system_of
-from catalog.formats.readers.records import Claims, Options, Table, quoted
+from catalog.formats.readers.records import Claims, Options, Table, frames, quoted
 from catalog.formats.readers.text.cells import (
     FACTOR,
     Line,
+    is_decoration,
     number,
+    numbers_in,
     split,
     split_lines,
     stands_for_number,
@@ -47,6 +50,7 @@ class _Block:
     rows: list[Line] = field(default_factory=list)
     tail: list[Line] = field(default_factory=list)  # text after the rows
     names: list[str] = field(default_factory=list)
+    keys: list[int] = field(default_factory=list)  # the columns that tell sets apart
     cells: int = 0
     characters: int = 0
 
@@ -57,7 +61,8 @@ class _Block:
                 f"no row of numbers is in the {_MAX_TITLES:,} characters to line {line.number}"
             )
         self.head.append(line)
-        self.names = _names(line) or self.names
+        if names := _names(line):
+            self.names, self.keys = names, _keys([name.lower() for name in names])
 
     def add_row(self, line: Line) -> None:
         if self.tail and len(self.rows) <= MAX_PREAMBLE and not self.has_width(len(line.cells)):
@@ -70,7 +75,8 @@ class _Block:
         self.rows.append(line)
         self.cells += len(line.cells)
         limits.SET_NUMBERS.check(self.cells)
-        limits.SET_POINTS.check(len(self.rows) // 3)  # a list may have one number a line
+        # In a list, a point may take up to three lines.
+        limits.SET_POINTS.check((len(self.rows) - MAX_PREAMBLE) * min(len(line.cells), 3) / 3)
 
     def has_width(self, width: int) -> bool:
         """Whether a row has so many cells, unless it is a keyword's, such as SIZE 4 4 4."""
@@ -78,29 +84,27 @@ class _Block:
 
     def takes(self, line: Line) -> bool:
         """Whether a line is a row: by its look, or by what it has under the header's names."""
+        if line.is_row or not self.fits(line) or is_decoration(line.cells):
+            return line.is_row
         named = zip(self.names, line.cells, strict=False)
-        under = (role_of(name) and stands_for_number(cell) for name, cell in named)
-        return line.is_row or (self.fits(line) and not line.is_decoration and any(under))
+        return any(role_of(name) and stands_for_number(cell) for name, cell in named)
 
     def fits(self, line: Line) -> bool:
         """Whether a line has a cell for each name."""
         return len(line.cells) <= len(self.names) <= line.width
 
-    def record(self, line: Line) -> dict[str, str]:
-        return {name.lower(): cell for name, cell in zip(self.names, line.cells, strict=False)}
-
-    def key(self, line: Line) -> tuple[str | None, ...]:
-        """What the rows of one set share, in a table of several sets."""
-        record = self.record(line)
-        # An id numbers the points, unless another column does. Then it names the set.
-        ours = ["id"] if "point" in record else []
-        ours += ["potential", "n"] if record.keys() & {"point", "potential"} else []
-        return tuple(record.get(name) for name in (*ours, *_SET_COLUMNS))
-
     def ends_before(self, line: Line) -> bool:
         """Whether the columns that name a set show that a row belongs to the next."""
         last = self.rows[-1]
-        return self.fits(line) and self.fits(last) and self.key(line) != self.key(last)
+        differs = any(line.cells[c : c + 1] != last.cells[c : c + 1] for c in self.keys)
+        return differs and self.fits(line) and self.fits(last)
+
+
+def _keys(names: list[str]) -> list[int]:
+    # An id numbers the points, unless another column does. Then it names the set.
+    ours = ["id"] if "point" in names else []
+    ours += ["potential", "n"] if {"point", "potential"} & set(names) else []
+    return [column for column, name in enumerate(names) if name in (*ours, *_SET_COLUMNS)]
 
 
 def read_text(data: bytes, options: Options) -> Iterator[Table]:
@@ -116,8 +120,12 @@ def read_text(data: bytes, options: Options) -> Iterator[Table]:
         yield _table(_off_block(lines), None)
         return
     open_line = None if re.search(r"\s", text[-1:]) else text.count("\n") + 1
-    for block in _blocks(lines, [line for line in start if line.is_row]):
-        yield _table(block, open_line)
+    first_rows = [line for line in start if line.is_row]
+    if text.count("\n") > 2 * limits.SETS.most and not (options.frame or options.one):
+        # Counting the sets takes a fraction of the time that reading them does.
+        for count, _ in enumerate(_blocks(split_lines(text, options), first_rows), 1):
+            limits.SETS.check(count)
+    yield from frames(_blocks(lines, first_rows), lambda each: _table(each, open_line), options)
 
 
 def labelled_values(title: str) -> dict[str, str]:
@@ -148,9 +156,9 @@ def _blocks(lines: Iterable[Line], first_rows: list[Line]) -> Iterator[_Block]:
             if narrower and opens(line) and not last:
                 yield block
                 block = _Block()
-            elif block.rows and block.ends_before(line):
+            elif block.keys and block.rows and block.ends_before(line):
                 yield block
-                block = _Block(head=block.head, names=block.names)
+                block = _Block(head=block.head, names=block.names, keys=block.keys)
             block.add_row(line)
         elif not block.rows or (len(block.rows) <= MAX_PREAMBLE and all(map(opens, block.rows))):
             block.add_title(line)
@@ -210,7 +218,7 @@ def _table(block: _Block, open_line: int | None) -> Table:
     limits.SET_NUMBERS.check(width * len(rows))
     fault = "" if named else _ragged(rows)
     cells = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-    values = np.array([[number(cell) for cell in row] for row in cells])
+    values = np.column_stack([numbers_in(column) for column in zip(*cells, strict=True)])
     mark = _decimal_mark(rows, cells, values)
     unread = ~np.isfinite(values)
     title = "\n".join(line.text for line in [*block.head, *preamble.lines])
@@ -257,19 +265,19 @@ def _ragged(rows: list[Line]) -> str:
 
 def _decimal_mark(rows: list[Line], cells: list[list[str]], values: np.ndarray) -> str:
     """The one decimal mark. Two would leave the numbers in doubt, as letters for signs do."""
-    marks: dict[str, tuple[int, str]] = {}
-    for r, c in zip(*np.nonzero(np.isfinite(values)), strict=True):
-        for mark in ".,":
-            if mark in cells[r][c]:
-                marks.setdefault(mark, (rows[r].number, cells[r][c]))
+    marks = {}
+    for mark in ".,":
+        marked = ((row.number, cell) for row in rows for cell in row.cells if mark in cell)
+        if first := next((each for each in marked if math.isfinite(number(each[1]))), None):
+            marks[mark] = first
     if len(marks) == 2:
-        (line, cell), (other_line, other) = marks.values()
+        (line, cell), (other_line, other) = sorted(marks.values())
         raise InputError(
             f"line {line} has {quoted(cell)} and line {other_line} has {quoted(other)}: "
             "use one decimal mark, and no separator of thousands"
         )
-    for c, column in enumerate(zip(*cells, strict=True)):
-        letters = set(map(str.upper, column))
+    for c in np.flatnonzero(np.isnan(values).all(axis=0)):
+        letters = {row[c].upper() for row in cells}
         element = np.isfinite(values[:, c + 1 : c + 4]).all(axis=0).sum() == 3
         if letters <= set("NSEW") and letters & set("SW") and not element:
             raise InputError("write south and west as negative numbers, not as the letters S and W")
@@ -285,8 +293,9 @@ def _ends_short(rows: list[Line]) -> bool:
 def _claims(block: _Block, row: Line, title: str, size: int) -> Claims:
     record = labelled_values(title)
     record.pop("n", None)  # a lower-case n is often a degree
-    if len(block.key(row)) > len(_SET_COLUMNS):
-        record |= block.record(row)
+    cells = {name.lower(): cell for name, cell in zip(block.names, row.cells, strict=False)}
+    if cells.keys() & {"point", "potential"}:
+        record |= cells
         if "point" not in record:
             record.pop("id", None)
     # An energy or an id means nothing without its potential.

@@ -5,13 +5,18 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
+from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.content import CHUNK
 from catalog.formats.readers.headers import system_of
-from catalog.formats.readers.records import Options
+from catalog.formats.readers.records import Options, quoted
+from catalog.support.arrays import Floats
 
 # Lines that are looked at to find the separator.
 _SAMPLE = 200
@@ -41,9 +46,10 @@ FACTOR = re.compile(r"^\s*(1\.0+e[-+][0-9]+) +\*\s*$", re.M)
 _RUN_TOGETHER = re.compile(r"(?<=[0-9])(?=-[0-9]*\.[0-9])")
 _TOTAL = re.compile(r"(totals?|sum|mean|average):?", re.I)
 _ONE_COMMA = re.compile(r"\s*[+-]?[0-9]+,[0-9]+\s*")
+_DIGITS = str.maketrans("123456789", "0" * 9)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Line:
     """A line that is not empty. A comment has no cells."""
 
@@ -51,6 +57,7 @@ class Line:
     text: str
     cells: list[str]  # without the empty ones at the end
     width: int  # with them
+    is_row: bool = False  # it is meant as numbers, be it damaged, and not as a title
 
     @property
     def count(self) -> int | None:
@@ -58,22 +65,19 @@ class Line:
         alone = len(self.cells) == 1 and re.fullmatch(r"[0-9]{1,18}", self.cells[0])
         return int(self.cells[0]) if alone else None
 
-    @property
-    def is_row(self) -> bool:
-        """Whether the line is meant as numbers, be it damaged, and not as a title."""
-        filled = [cell for cell in self.cells if cell]
-        if self.is_decoration:
-            return False
-        if _NUMBER.fullmatch(filled[0]) and (len(filled) == 1 or not filled[0].isdecimal()):
-            return True
-        meant = [cell for cell in filled if stands_for_number(cell)]
-        return len(meant) >= min(len(filled), max(2, len(filled) / 2))
 
-    @property
-    def is_decoration(self) -> bool:
-        """Whether the line is a comment, a rule, dashes for units, or a spreadsheet's totals."""
-        filled = [cell for cell in self.cells if cell]
-        return all(not cell.strip("-") for cell in filled) or bool(_TOTAL.fullmatch(filled[0]))
+def is_decoration(cells: list[str]) -> bool:
+    """Whether a line is a comment, a rule, dashes for units, or a spreadsheet's totals."""
+    filled = [cell for cell in cells if cell]
+    return all(not cell.strip("-") for cell in filled) or bool(_TOTAL.fullmatch(filled[0]))
+
+
+def _is_row(cells: list[str]) -> bool:
+    if is_decoration(filled := [cell for cell in cells if cell]):
+        return False
+    if _NUMBER.fullmatch(filled[0]) and (len(filled) == 1 or not filled[0].isdecimal()):
+        return True
+    return sum(map(stands_for_number, filled)) >= min(len(filled), max(2, len(filled) / 2))
 
 
 def stands_for_number(cell: str) -> bool:
@@ -88,20 +92,49 @@ def number(cell: str) -> float:
     return float(f"{match[1].replace(',', '.')}e{match[2] or match[3] or 0}")
 
 
+def numbers_in(cells: Sequence[str]) -> Floats:
+    """The values of many cells. Most files have only numbers that NumPy reads, and far faster."""
+    with suppress(ValueError):
+        if re.fullmatch("[-+.0-9eE]*", "".join(cells)):
+            return np.array(cells, float)
+    return np.array([number(cell) for cell in cells])
+
+
+def column_of_numbers(text: str) -> Floats:
+    """The numbers of a text with one on each line. The first line may be a header."""
+    lines = [line for line in split_lines(text, Options()) if line.cells]
+    if lines and not re.match(r"[-+.,0-9]", lines[0].cells[0]) and not lines[0].is_row:
+        lines = lines[1:]
+    if not lines:
+        raise InputError("there are no numbers in the file")
+    values = numbers_in([" ".join(line.cells) for line in lines])
+    for line in itertools.compress(lines, ~np.isfinite(values)):
+        raise InputError(f"line {line.number} is not one finite number: {quoted(line.text)}")
+    return values
+
+
 def split_lines(text: str, options: Options) -> Iterator[Line]:
     """The lines with their cells, one at a time."""
     limits.LINES.check(text.count("\n"))
     separator = _separator(text, options)
+    # Lines that differ only in their digits split alike, so few need a close look.
+    plain: dict[str, bool] = {}
     for place, line in _lines(text):
-        if _COMMENT.match(line.lstrip()) or FACTOR.match(line):
+        cells = line.split(separator, 4 * limits.SET_POINTS.most)
+        cells = [cell.strip(' "') for cell in cells] if separator else cells
+        if (shape := line.translate(_DIGITS)) in plain:
+            yield Line(place, line.strip(), cells, len(cells), plain[shape])
+        elif _COMMENT.match(line.lstrip()) or FACTOR.match(line):
             yield Line(place, line.strip(), [], 0)
-            continue
-        cells = split(_bare(line), separator)
-        limits.SET_POINTS.check((width := len(cells)) / 4)
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Line(place, line.strip(), cells, width)
+        else:
+            limits.SET_POINTS.check(len(cells) / 4)
+            width = len(exact := split(_bare(line), separator))
+            while exact and not exact[-1]:
+                exact.pop()
+            if exact:
+                yield Line(place, line.strip(), exact, width, is_row := _is_row(exact))
+            if exact and exact == cells:
+                plain[shape] = is_row
 
 
 def split(line: str, separator: str | None) -> list[str]:
@@ -131,7 +164,7 @@ def _bare(line: str) -> str:
     if opening := _BRACKETED.match(line.lstrip()):
         inner = re.sub(r"[\[\](){}]", " ", line.lstrip()[opening.end() :]).rstrip(" ,;")
         # Within square brackets, semicolons part the rows of a matrix, unless they part all cells.
-        if re.search(r"[0-9],? +[-.0-9].*;|\.[0-9]+,.*;", inner):
+        if ";" in inner and re.search(r"[0-9],? +[-.0-9].*;|\.[0-9]+,.*;", inner):
             return inner.replace(";", "," if "," in inner else " ")
         return inner
     if (end := line.rstrip(" ;,"))[-1:] in "])}" and not re.search(r"[\[({]", end):

@@ -30,7 +30,8 @@ def opens_sets(first_rows: list[Line]) -> Callable[[Line], bool]:
         return lambda line: False
     first, *others = first_rows[:5]
     opener = len(first.cells) <= 2 and any(len(row.cells) > len(first.cells) for row in others)
-    return lambda line: opener and _kind(line) == _kind(first)
+    kind = _kind(first)
+    return lambda line: opener and _kind(line) == kind
 
 
 def split_preamble(rows: list[Line], titles: list[Line]) -> Preamble:
