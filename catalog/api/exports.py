@@ -27,6 +27,7 @@ class Exports(Doors):
         id: str | Entry | Iterable[str | Entry] | None = None,
         saddles: bool = False,
         oriented: bool = False,
+        weights: bool = False,
     ) -> Path:
         """Write the selected minima to a file, in the format that its suffix names.
 
@@ -34,7 +35,7 @@ class Exports(Doors):
         ----------
         out : str or path
             Ends in .mat, .xyz, .extxyz, .csv, .json, .npz, .parquet, .tex or .duckdb; or, for a
-            single entry, in .txt, .npy or .off.
+            single entry, in any suffix of `Minimum.save`, such as .txt, .npy or .vtk.
         potential : str or iterable of str, optional
             Potentials, such as "ne" or ["ne", "nc"]. All by default.
         N : int, str or iterable, optional
@@ -49,6 +50,8 @@ class Exports(Doors):
             Add the saddles that meet the filters.
         oriented : bool, default False
             Turn each entry as `Minimum.oriented` does, with its main axis on z.
+        weights : bool, default False
+            Write a single entry with its quadrature weights, as `Minimum.save` does.
 
         Returns
         -------

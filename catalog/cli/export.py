@@ -8,12 +8,12 @@ import typer
 import catalog
 from catalog.cli import common
 from catalog.formats.citations import bibtex
-from catalog.formats.writers import FORMATS
+from catalog.formats.writers import SUFFIXES
 from catalog.support.forwarding import passed_on
 
 
 def export(
-    out: Annotated[Path, typer.Argument(help=f"A file ending in {', '.join(FORMATS)}.")],
+    out: Annotated[Path, typer.Argument(help=f"A file ending in {', '.join(SUFFIXES)}.")],
     potential: common.Potentials = None,
     N: common.SizeRange = None,
     rank: common.Ranks = None,
@@ -24,6 +24,9 @@ def export(
     saddles: Annotated[bool, typer.Option("--saddles", help="Add the saddle points.")] = False,
     oriented: Annotated[
         bool, typer.Option("--oriented", help="Turn each entry so that its main axis is z.")
+    ] = False,
+    weights: Annotated[
+        bool, typer.Option("--weights", help="Add the quadrature weights of a single entry.")
     ] = False,
     db: common.Database = None,
 ) -> None:

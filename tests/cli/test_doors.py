@@ -12,7 +12,7 @@ FOR_PARSING_AND_PRINTING = {
     "catalog.formats.citations": {"bibtex"},
     "catalog.formats.reading": {"OPTIONS", "Reading", "spell_out"},
     "catalog.formats.spreadsheets": {"spreadsheet_text"},
-    "catalog.formats.writers": {"FORMATS"},
+    "catalog.formats.writers": {"SUFFIXES"},
     "catalog.passage.times": {"Passage"},
     "catalog.potentials": {"POTENTIALS"},
     "catalog.storage.matches": {"status_in_words"},

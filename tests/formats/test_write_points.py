@@ -15,8 +15,7 @@ from scipy.spatial import KDTree
 import catalog
 from catalog.files.kinds import KINDS
 from catalog.formats.readers import read_points
-from catalog.formats.writers import export
-from catalog.storage.store import Store
+from tests.cli.running import run
 from tests.geometry.shapes import assert_is_the_hull, point_set, spiral
 
 MESHES = [".vtk", ".vtu", ".msh", ".ply", ".obj", ".stl"]
@@ -102,12 +101,17 @@ def test_a_file_of_generated_points_says_so(tmp_path):
 @pytest.mark.parametrize("suffix", [*MESHES, ".bvec", ".dirs", ".txt", ".csv", ".mat"])
 def test_export_writes_one_entry_as_save_does(best, tmp_path, suffix):
     weights, turned = suffix in WEIGHTED, replace(best, coordinates=best.oriented())
-    out = export(Store(), tmp_path / f"a{suffix.upper()}", id=best, oriented=True, weights=weights)
+    out = catalog.export(tmp_path / f"a{suffix.upper()}", id=best, oriented=True, weights=weights)
     saved = turned.save(tmp_path / f"b{suffix}", weights)
     # Some headers hold the time.
     assert out.read_bytes()[128:] == saved.read_bytes()[128:]
     with pytest.raises(catalog.InputError, match="holds one entry, and the selection has 2"):
-        export(Store(), out, "ne", 16, weights=weights)
+        catalog.export(out, "ne", 16, weights=weights)
+
+
+def test_the_export_command_writes_a_mesh_with_weights(best, tmp_path):
+    run("export", out := tmp_path / "a.vtu", "--id", best.id, "--weights")
+    assert np.array_equal(meshio.read(out).point_data["weight"], best.quadrature().weights)
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,8 @@ FORMATS: dict[str, Writer] = {
     # A commit is whole or nothing by itself.
     ".duckdb": database.write_duckdb,
 }
+# Any other kind of file holds one entry.
+SUFFIXES = list(FORMATS | KINDS)
 
 
 def export(
@@ -67,7 +69,7 @@ def export(
     path, suffix = file_path(out), Path(out).suffix.lower()
     write = FORMATS.get(suffix, _save_one if suffix in KINDS else None)
     if write is None:
-        raise unknown_suffix(out, FORMATS | KINDS)
+        raise unknown_suffix(out, SUFFIXES)
     if weights and not (suffix in KINDS and KINDS[suffix].weights):
         raise no_weights(suffix)
     if oriented and write is database.write_duckdb:
