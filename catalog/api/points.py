@@ -7,6 +7,7 @@ from catalog.api.base import Doors, reads_points
 from catalog.errors import InputError
 from catalog.formats.reading import Reading, given_options
 from catalog.potentials import parse_potential
+from catalog.support.arguments import MAX_SIZE
 from catalog.support.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Points(Doors):
 
         Parameters
         ----------
-        points : array_like, Minimum, str or path
+        points : array_like, Minimum, PointSet, str or path
             Points (N, 3), or a file of them. Off the unit sphere, they are scaled onto it with a
             warning.
         potential : str, optional
@@ -50,7 +51,8 @@ class Points(Doors):
 
         chosen = None if potential is None else parse_potential(potential)
         given = read_set(points, **given_options(reading))
-        return energy_of(chosen or named_potential(given), given)
+        with progress_bar(enabled=len(given.points) > MAX_SIZE) as progress:
+            return energy_of(chosen or named_potential(given), given, progress)
 
     @reads_points
     def identify(
@@ -63,7 +65,7 @@ class Points(Doors):
 
         Parameters
         ----------
-        source : array_like, Minimum, str or path
+        source : array_like, Minimum, PointSet, str or path
             Points (N, 3), or a file of them.
         potential : str, optional
             "ne", "nc", "coulomb", "log", "inverse_square" or "riesz:S". By default, the one that
@@ -97,7 +99,7 @@ class Points(Doors):
 
         Parameters
         ----------
-        files : array_like, Minimum, str or path, or an iterable of these
+        files : array_like, Minimum, PointSet, str or path, or an iterable of these
             Points, files of points, exports or catalogs.
         potential : str, optional
             Serves the sets that name no potential, and picks among those that do.

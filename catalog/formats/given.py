@@ -6,8 +6,9 @@ import numpy as np
 
 from catalog.errors import InputError
 from catalog.formats.readers import GivenPoints
-from catalog.geometry.matching import sorted_distances
+from catalog.geometry.sphere import min_distance
 from catalog.potentials import Potential, parse_potential
+from catalog.support.progress import Progress, silent
 
 
 def named_potential(given: GivenPoints) -> Potential:
@@ -20,10 +21,14 @@ def named_potential(given: GivenPoints) -> Potential:
         raise InputError(f"{given.where}: {error}") from error
 
 
-def energy_of(potential: Potential, given: GivenPoints) -> float:
+def energy_of(potential: Potential, given: GivenPoints, progress: Progress = silent) -> float:
     """The energy of the points, which can be close enough to overflow a steep potential."""
     with np.errstate(all="ignore"):
-        energy = potential.energy(given.points)
+        return refuse_overflow(potential, given, potential.energy(given.points, progress))
+
+
+def refuse_overflow(potential: Potential, given: GivenPoints, energy: float) -> float:
+    """The energy of the points, if it is finite."""
     if not math.isfinite(energy):
         raise InputError(f"{given.where}: the energy of {potential.name} overflows{closest(given)}")
     return energy
@@ -31,4 +36,4 @@ def energy_of(potential: Potential, given: GivenPoints) -> float:
 
 def closest(given: GivenPoints) -> str:
     """The likely cause of an overflow, to end a message with."""
-    return f" (the closest two points are {sorted_distances(given.points)[0]:.1e} apart)"
+    return f" (the closest two points are {min_distance(given.points):.1e} apart)"

@@ -19,6 +19,7 @@ from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.filters import PointGroups
 from catalog.storage.store import Store
 from catalog.support.arguments import (
+    MAX_SIZE,
     Ranks,
     Sizes,
     one_or_many,
@@ -92,8 +93,10 @@ def _own_panel(
     if isinstance(points, Entry) and potential is None:
         return points.coordinates, _caption(points)
     given = read_set(points, **reading)
+    if (size := len(given.points)) > MAX_SIZE:
+        raise InputError(f"{given.where}: {size} points are above a picture's limit of {MAX_SIZE}")
     name = PurePath(points).name if isinstance(points, str | PurePath) else "Your points"
-    caption = f"{as_text(name)}, $N$ = {len(given.points)}"
+    caption = f"{as_text(name)}, $N$ = {size}"
     if potential is not None and len(chosen := parse_potentials(potential)) == 1:
         caption += f"\n{in_words(chosen[0].name)} energy {_number(energy_of(chosen[0], given))}"
     return given.points, caption
