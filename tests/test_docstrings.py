@@ -21,6 +21,7 @@ CALLS = {
         *inspect.getmembers(catalog.Minimum, inspect.isfunction),
         ("open", catalog.open),
         ("build", catalog.build),
+        ("random_points", catalog.random_points),
     ]
     if not name.startswith("_")
 }
