@@ -90,3 +90,11 @@ def test_a_file_of_numbers(save, content):
 def test_a_file_of_other_things_than_numbers_is_refused(save, content):
     with pytest.raises(InputError, match=r"no numbers|line \d is not one finite number"):
         read_numbers(save(content))
+
+
+def test_numbers_in_a_numpy_file(tmp_path):
+    np.save(file := tmp_path / "a.npy", RADII)
+    assert np.array_equal(read_numbers(file), RADII)
+    np.save(file, ROWS)
+    with pytest.raises(InputError, match="one vector"):
+        read_numbers(file)

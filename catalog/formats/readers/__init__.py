@@ -37,6 +37,7 @@ __all__ = [
     "read_points",
     "read_set",
     "read_sets",
+    "read_windows",
 ]
 
 Source = FilePath | ArrayLike | Entry | Sequence[Entry]
@@ -67,16 +68,27 @@ def read_centres(
     return _read(source, Options.parse(reading, one=True, extra=extra, windows=True))[0]
 
 
+def read_windows(source: Source, extra: str | None, **reading: Unpack[Reading]) -> GivenPoints:
+    """As `read_centres`, for a caller that judges the sphere's `radius` itself."""
+    options = Options.parse(reading, one=True, extra=extra, windows=True, any_size=True)
+    return _read(source, options)[0]
+
+
 def read_sets(source: Source, **reading: Unpack[Reading]) -> list[GivenPoints]:
     """Every set of a file or an array, unless the option frame picks one. All must be sound."""
     return _read(source, Options.parse(reading))
 
 
 def read_numbers(path: FilePath) -> Floats:
-    """The finite numbers (N,) in a file with one on each row, perhaps below a header."""
+    """The numbers (N,) in a .npy file, or in a text with one a row, perhaps below a header."""
     file_path(path)
     with _naming(name := os.fspath(path)):
-        return column_of_numbers(decode(read_bytes(Path(os.path.expanduser(name))), None))
+        if (file := Path(os.path.expanduser(name))).suffix.lower() != ".npy":
+            return column_of_numbers(decode(read_bytes(file), None))
+        tables = file_tables(file, Options())
+        if len(tables) != 1 or 1 not in tables[0].values.shape:
+            raise InputError("expected one vector of numbers")
+        return tables[0].values.ravel()
 
 
 def _read(source: Source, options: Options) -> list[GivenPoints]:

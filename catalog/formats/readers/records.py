@@ -38,6 +38,7 @@ class Options:
     # The rest are the caller's choices, not the user's.
     extra: str | int | None = None  # the name or place of a column to hand on beside the points
     windows: bool = field(default=False, compare=False)  # any arrangement will do
+    any_size: bool = field(default=False, compare=False)  # the sphere's radius needs no notice
     one: bool = field(default=False, compare=False)  # several sets are an error
 
     @classmethod

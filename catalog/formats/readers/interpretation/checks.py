@@ -122,7 +122,7 @@ def unit_points(located: Located, options: Options) -> GivenPoints:
         if not options.directions:
             raise _off_sphere(located, radii, int(errors.argmax()))
         notices.append(f"lengths from {radii.min():.6g} to {radii.max():.6g} are set to 1")
-    elif len(points) == 1:
+    elif len(points) == 1 or options.any_size:
         pass  # a lone point is a direction, and shows no sphere
     elif abs(radius - 1) > RADIUS_SPREAD:
         notices.append(f"the sphere of radius {radius:.6g} is rescaled to radius 1")
