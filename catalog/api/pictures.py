@@ -87,4 +87,4 @@ class Pictures(Doors):
         arguments = passed_on(locals(), but="self")
         from catalog.plots.draw import plot
 
-        return plot(self._store, **arguments)
+        return plot(self._store, self._generate, **arguments)

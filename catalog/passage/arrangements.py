@@ -1,25 +1,35 @@
 """Where N windows lie: at an entry, at a user's points, or at a best arrangement that is fitted."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, SupportsIndex
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
 from catalog.entry import Entry
-from catalog.errors import InputError
+from catalog.errors import InputError, NotSearchedError
 from catalog.formats.reading import given_options
 from catalog.geometry.sphere import from_angles
 from catalog.passage.lowest import shipped_fit
 from catalog.potentials import Potential, parse_potential
 from catalog.potentials.laws import has_law
 from catalog.storage.store import Store
-from catalog.support.arguments import MIN_SIZE, parse_rank
+from catalog.support.arguments import MAX_SIZE, MIN_SIZE, parse_rank
 from catalog.support.arrays import Floats
+from catalog.support.progress import progress_bar
+from catalog.support.tolerances import COARSEST_RADIUS
+
+if TYPE_CHECKING:
+    from catalog.formats.readers import GivenPoints
 
 # The sources of an arrangement. SHIPPED stands in where a user's catalog lacks the size.
-CATALOG, SHIPPED, POINTS, FIT, SPIRAL = "catalog", "shipped catalog", "points", "fit", "spiral"
+CATALOG, SHIPPED, POINTS = "catalog", "shipped catalog", "points"
+FIT, GENERATED = "fit", "generated"
+
+# Good centres (N, 3) for a size and a potential. The builders make them, so a door hands this in.
+Generator = Callable[[int, Potential], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,44 +37,57 @@ class Arrangement:
     """N centres on the unit sphere, and their energy under the potential that was asked for."""
 
     source: str
-    id: str | None
+    potential: Potential
     N: int
-    centres: Floats | None  # None for a fit
-    energy: float
-    energy_error: float
-    separation: float  # the least chord distance between centres; infinite for one window
-    closest: tuple[int, int] | None  # two centres that are so far apart
+    centres: Floats | None = None  # None for a fit
+    id: str | None = None
+    size: float | None = None  # of the sphere that a user's points lay on, unless that is 1
+    column: Floats | None = None  # the radii that came with them
 
     @classmethod
     def at(
-        cls, centres: Floats, potential: Potential, source: str, id: str | None = None
+        cls, centres: Floats, potential: Potential, source: str = POINTS, id: str | None = None
     ) -> "Arrangement":
         """The arrangement with these centres (N, 3)."""
-        # SciPy takes longer to load than a fitted answer takes in all.
-        from scipy.spatial import KDTree
-
-        if len(centres) == 1:
-            return cls(source, id, 1, centres, 0.0, 0.0, math.inf, None)
-        distances, nearest = KDTree(centres).query(centres, k=2)
-        row = distances[:, 1].argmin()
-        first, second = sorted(nearest[row].tolist())
-        energy, separation = potential.energy(centres), float(distances[row, 1])
-        return cls(source, id, len(centres), centres, energy, 0.0, separation, (first, second))
+        return cls(source, potential, len(centres), centres, id)
 
     @classmethod
-    def fitted(cls, n: int, potential: Potential) -> "Arrangement":
-        """The lowest minimum of size n, as far as the fit knows it."""
-        fit = shipped_fit(potential)
-        return cls(
-            FIT, None, n, None, fit.energy(n), fit.energy_error(n), fit.min_distance(n), None
-        )
+    def given(cls, read: "GivenPoints", potential: Potential) -> "Arrangement":
+        """The arrangement at a user's points."""
+        size = float(f"{read.radius:.9g}") if abs(read.radius - 1) > COARSEST_RADIUS else None
+        return cls(POINTS, potential, len(read.points), read.points, None, size, read.extra)
 
     @classmethod
     def spiral(cls, n: int, potential: Potential) -> "Arrangement":
         """The Fibonacci spiral: z = 1 − 2k/n and the azimuth π(1 + √5)k, for k = ½, 1½, …."""
         k = np.arange(n) + 0.5
         centres = from_angles(np.arccos(1 - 2 * k / n), math.pi * (1 + math.sqrt(5)) * k)
-        return cls.at(centres, potential, SPIRAL)
+        return cls.at(centres, potential)
+
+    @cached_property
+    def energy(self) -> float:
+        """Computed when first needed, so that no refusal has to wait for it."""
+        if self.centres is None:
+            return shipped_fit(self.potential).energy(self.N)
+        with progress_bar(enabled=self.N > MAX_SIZE) as progress:
+            return self.potential.energy(self.centres, progress)
+
+    @property
+    def energy_error(self) -> float:
+        """The doubt in a fitted energy."""
+        return shipped_fit(self.potential).energy_error(self.N) if self.centres is None else 0.0
+
+    @cached_property
+    def closest(self) -> tuple[float, list[int]]:
+        """The least chord distance between centres, and two that have it, if there are any."""
+        if self.centres is None:
+            return shipped_fit(self.potential).min_distance(self.N), [0, 0]
+        # SciPy takes longer to load than a fitted answer takes in all.
+        from scipy.spatial import KDTree
+
+        distances, nearest = KDTree(self.centres).query(self.centres, k=2)
+        row = distances[:, 1].argmin()
+        return float(distances[row, 1]), sorted(nearest[row].tolist())
 
     @property
     def touching_radius(self) -> float:
@@ -74,11 +97,12 @@ class Arrangement:
         """
         if self.N == 1:
             return 2.0
-        if self.centres is None or self.closest is None:
-            across = math.sqrt(4 - self.separation**2)
+        apart, pair = self.closest
+        if self.centres is None:
+            across = math.sqrt(4 - apart**2)
         else:
-            across = float(np.linalg.norm(self.centres[list(self.closest)].sum(axis=0)))
-        return self.separation / math.sqrt(2 + across)
+            across = float(np.linalg.norm(self.centres[pair].sum(axis=0)))
+        return apart / math.sqrt(2 + across)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +110,7 @@ class Placement:
     """All that a user says of where the windows lie, except for their number."""
 
     store: Store
+    generate: Generator
     potential: str | None = None
     rank: SupportsIndex | None = None
     id: str | None = None
@@ -93,7 +118,7 @@ class Placement:
     reading: Mapping[str, Any] = field(default_factory=dict)
 
     def arrangements(
-        self, energy_of: Potential, sizes: Sequence[int] | None
+        self, energy_of: Potential, sizes: Sequence[int] | None, column: str | None = None
     ) -> Iterator[Arrangement]:
         """That of the points or the id, or those of the sizes that have one: at least one."""
         reading = given_options(self.reading, to_read=not isinstance(self.points, Entry | None))
@@ -107,9 +132,16 @@ class Placement:
             entry = self.points if self.id is None else self.store.by_id(self.id)
             yield Arrangement.at(entry.coordinates, energy_of, CATALOG, entry.id)
         else:
-            from catalog.formats.readers import read_centres
+            from catalog.formats.readers import read_windows
 
-            yield Arrangement.at(read_centres(self.points, **reading).points, energy_of, POINTS)
+            yield Arrangement.given(read_windows(self.points, column, **reading), energy_of)
+
+    def with_centres(self, arrangement: Arrangement) -> Arrangement:
+        """The arrangement itself; or in place of a fit, generated points."""
+        if arrangement.centres is not None:
+            return arrangement
+        centres = self.generate(arrangement.N, arrangement.potential)
+        return Arrangement.at(centres, arrangement.potential, GENERATED)
 
 
 def at_sizes(
@@ -129,7 +161,7 @@ def at_sizes(
     best = name == energy_of.name and place == 1
     entries: dict[int, tuple[str, Entry]] = {}
     for source, shelf in [(CATALOG, store), *([(SHIPPED, Store())] if best and store.path else [])]:
-        if lacking := [n for n in sizes if n >= MIN_SIZE and n not in entries]:
+        if lacking := [n for n in sizes if MIN_SIZE <= n <= MAX_SIZE and n not in entries]:
             entries |= {entry.N: (source, entry) for entry in shelf.entries(name, lacking, place)}
     answered = False
     for n in sizes:
@@ -137,13 +169,15 @@ def at_sizes(
             source, entry = entries[n]
             yield Arrangement.at(entry.coordinates, energy_of, source, entry.id)
         elif n == 1 and place == 1:
-            yield Arrangement.at(np.array([[0.0, 0.0, 1.0]]), energy_of, POINTS)
+            yield Arrangement.at(np.array([[0.0, 0.0, 1.0]]), energy_of)
         elif best and has_law(energy_of):
-            yield Arrangement.fitted(n, energy_of)
+            yield Arrangement(FIT, energy_of, n)
         else:
             continue
         answered = True
     if not answered:
         if sizes[-1] == 1:
             raise InputError(f"one window has one arrangement, and so no rank {place}")
+        if sizes[-1] > MAX_SIZE:
+            raise NotSearchedError(f"no catalog holds a minimum of more than {MAX_SIZE} points")
         store.get(name, sizes[-1], place)  # raises the error that says what the catalog holds

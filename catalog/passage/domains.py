@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from catalog.errors import InputError
 from catalog.support.arguments import parse_positive, parse_real
@@ -49,27 +50,40 @@ class Target:
         return max(capacitance_error, (capacitance_error + 2 * filled + image) / bracket)
 
 
-def parse_target(
-    target_radius: float | None,
-    domain_radius: float | None,
-    offset: float | None,
-    volume: float | None,
-    regular_part: float | None,
-) -> Target | None:
-    """The target in its domain, or None if nothing is said of either."""
-    surroundings = (domain_radius, offset, volume, regular_part)
-    if target_radius is None:
-        if any(value is not None for value in surroundings):
+class TargetGiven(NamedTuple):
+    """What a user says of the target and its domain."""
+
+    radius: float | None = None
+    domain_radius: float | None = None
+    offset: float | None = None
+    volume: float | None = None
+    regular_part: float | None = None
+
+
+def parse_target(given: TargetGiven, as_unit: bool = False) -> tuple[float | None, Target | None]:
+    """The target's radius, and the target in its domain; each None if it is not known.
+
+    A radius that serves as the unit of the pores' need not fit the default domain.
+    """
+    surroundings = given[1:]
+    surrounded = any(value is not None for value in surroundings)
+    if given.radius is None:
+        if surrounded:
             raise InputError("the capture time in a domain needs the target's radius too")
-        return None
-    radius = parse_positive(target_radius, "the target's radius")
+        if as_unit:
+            raise InputError("the pores' radius as a length needs the target's radius too")
+        return None, None
+    radius = parse_positive(given.radius, "the target's radius")
     domain = _parse_domain(*surroundings)
     if radius >= domain.clearance:
+        if as_unit and not surrounded:
+            return radius, None
         raise InputError(
             f"a target of radius {radius:g} does not fit in the domain: "
             f"its radius must be below {domain.clearance:g}"
+            + ("" if surrounded else ". The domain's radius is 1, unless you give another")
         )
-    return Target(radius, domain)
+    return radius, Target(radius, domain)
 
 
 def _parse_domain(

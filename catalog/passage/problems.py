@@ -7,6 +7,8 @@ raises on them. The mean escape time is R/(3D), and the capacitance is 1/R.
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from catalog.errors import InputError
 from catalog.potentials import POTENTIALS, Potential
 from catalog.support.arrays import Floats
@@ -35,30 +37,34 @@ class Problem:
         """G at the chord distance r."""
         return 2 * self.potential.pair_energy(r) + self.constant
 
-    def green_between_windows(self, r: Floats, radius: float) -> Floats:
-        """The mean of G over two windows whose centres are r apart, to second order in `radius`."""
-        return self.green(r) + radius**2 / 3 * (2 / (r * r * r) + self.laplacian_constant)
+    def green_between_windows(self, r: Floats, squares: Floats) -> Floats:
+        """The mean of G over two windows r apart, to first order in the sum of their ε²."""
+        return self.green(r) + squares / 6 * (2 / (r * r * r) + self.laplacian_constant)
 
     def green_slope(self, r: Floats) -> Floats:
         """The derivative of G by the cosine of the angle between its two points."""
         return ((2 / r - self.log) / r + 1 / (2 + r)) / r
 
-    def own_correction(self, radius: float) -> float:
+    def own_correction(self, radii: Floats) -> Floats:
         """What the sphere adds to π/ε, the resistance of a disc in a flat wall."""
-        return self.log * math.log(2 * radius) + self.own_constant
+        return self.log * np.log(2 * radii) + self.own_constant
 
-    def own_excess(self, radius: float) -> float:
+    def own_excess(self, radii: Floats) -> Floats:
         """By how much π/ε + `own_correction` exceeds the true resistance of one window."""
-        return -radius * (self.omitted_terms[0] + self.omitted_terms[1] * radius)
+        return -radii * (self.omitted_terms[0] + self.omitted_terms[1] * radii)
 
-    def correction(self, n: int, radius: float, energy: float) -> float:
-        """The later terms of the expansion of R for n equal fluxes, over its first, π/(nε)."""
-        others = (n - 1) * self.constant + 4 * energy / n
-        return radius / math.pi * (self.own_correction(radius) + others)
+    def expansion(self, n: int, radius: float | Floats, energy: float) -> tuple[float, float]:
+        """R for fluxes in proportion to the radii; and its later terms over the first, π/Σε.
 
-    def expansion(self, n: int, radius: float, energy: float) -> float:
-        """The expansion of R for n windows whose centres have that energy."""
-        return math.pi / (n * radius) * (1 + self.correction(n, radius, energy))
+        In `energy`, each pair counts by the product of its radii over the square of their mean.
+        """
+        radii = np.atleast_1d(radius)
+        mean = float(radii.mean())
+        squares = (radii / mean) ** 2
+        own = float(np.mean(squares * self.own_correction(radii)))
+        others = (n - float(squares.mean())) * self.constant + 4 * energy / n
+        correction = mean / math.pi * (own + others)
+        return math.pi / (n * mean) * (1 + correction), correction
 
 
 ESCAPE = Problem("escape", POTENTIALS["ne"], math.log(4) - 9 / 5, 1.0, -3 / 10, (-0.39, 0.2))

@@ -6,23 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.passage.arrangements import SPIRAL, Arrangement
+from catalog.passage.arrangements import Arrangement
 from catalog.passage.problems import Problem
+from catalog.passage.windows import NoAnswerError, Radii, check_disjoint
+from catalog.support.arguments import MAX_SIZE
 from catalog.support.arrays import Floats
 
 EXPANSION, COUPLED = METHODS = ("expansion", "coupled")
-OVERLAP, NO_VALUE = "overlap", "no positive value"
 
 # Σ 1/r³ over a triangular lattice of unit spacing, seen from one of its points.
 _LATTICE_SUM = 11.034
-
-
-class NoAnswerError(InputError):
-    """These windows have no time. A sweep marks their row with `status`, and goes on."""
-
-    def __init__(self, message: str, status: str = NO_VALUE) -> None:
-        super().__init__(message)
-        self.status = status
+# Windows at which the potential is sampled, where there are too many to solve for.
+_PROBES = 300
+# The shapes that are left out matter more just above a window: by up to this many times the error.
+_NEAR_DOUBT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,81 +27,127 @@ class Resistance:
     """The potential that a total flux of 1 raises on the windows."""
 
     value: float
+    correction: float  # the later terms of its expansion, over the first
     error: float  # relative
     coupled_error: float  # what the coupled method would leave of it
-    fluxes: Floats | None  # each window's share, if the method finds them
-    dipole: float  # from the sphere's centre to that of the flux
+    dipole: float = 0.0  # from the sphere's centre to that of the flux
+    fluxes: Floats | None = None  # each window's share, if the method finds them
+    # For k starts, what takes the place of `value` (k,), `error` (k,) and `fluxes` (k, N).
+    from_starts: tuple[Floats, Floats, Floats] | None = None
+
+
+def check_limit(n: int, method: str, radius: Radii) -> None:
+    """Refuse work that takes N × N matrices, above their limit."""
+    if n > MAX_SIZE and (method == COUPLED or np.ndim(radius)):
+        raise InputError(
+            f"{n} windows are above the limit of {MAX_SIZE} for the coupled method, a start and "
+            "unequal radii. The expansion takes more, with one radius"
+        )
 
 
 def resistance(
-    problem: Problem, method: str, arrangement: Arrangement, radius: float, unit: float = 1.0
+    problem: Problem,
+    method: str,
+    arrangement: Arrangement,
+    radius: Radii,
+    unit: float = 1.0,
+    starts: Floats | None = None,
 ) -> Resistance:
-    """That of windows of a chord radius on the unit sphere. Messages give lengths times `unit`."""
-    _check_disjoint(arrangement, radius, unit)
-    n = arrangement.N
-    if not radius or not math.isfinite(math.pi / radius):
+    """That of windows of a chord radius on the unit sphere. Messages give lengths times `unit`.
+
+    Only the expansion for one radius can do without centres, and only the other takes starts.
+    """
+    n, centres = arrangement.N, arrangement.centres
+    check_limit(n, method, radius)
+    check_disjoint(arrangement, radius, unit)
+    radii = np.broadcast_to(radius, n)
+    if not (least := float(np.min(radius))) or not math.isfinite(math.pi / least):
         raise InputError("the result is beyond the range of floating-point numbers")
-    expanded = problem.expansion(n, radius, arrangement.energy)
+    energy = _weighted_energy(arrangement, radii) if np.ndim(radius) else arrangement.energy
+    expanded, correction = problem.expansion(n, radius, energy)
     if method == EXPANSION and expanded <= 0:
         raise NoAnswerError(
             "the expansion gives no positive escape time or capacitance: it needs a smaller "
             "radius, or the coupled method"
         )
-    # R depends on the energy H as 4H/N².
-    doubt = 4 * arrangement.energy_error / n**2
-    if arrangement.centres is None and method == EXPANSION:
-        error = _lattice_error(problem, n, radius) + doubt
-        least = problem.own_excess(radius) / n + doubt
-        return Resistance(expanded, error / expanded, least / expanded, None, 0.0)
+    if centres is None or n > MAX_SIZE:
+        return _unsolved(problem, arrangement, least, expanded, correction)
 
-    from catalog.passage.coupled import solve
+    from catalog.passage.coupled import System
 
-    centres, shift = arrangement.centres, 0.0
-    if centres is None:
-        # A fit has no centres. The spiral is nearly as even, and the energies tell the difference.
-        spiral = Arrangement.spiral(n, problem.potential)
-        _check_disjoint(spiral, radius, unit)
-        centres, shift = np.asarray(spiral.centres), 4 * (arrangement.energy - spiral.energy) / n**2
-    solution = solve(problem, centres, radius, rough=method == EXPANSION)
-    value = expanded if method == EXPANSION else solution.resistance + shift
+    system = System(problem, centres, radii, rough=method == EXPANSION)
+    solution = system.solve()
+    if not solution.resistance > 0 and method == EXPANSION:
+        return Resistance(expanded, correction, math.inf, math.inf)
+    value = expanded if method == EXPANSION else solution.resistance
     if not value > 0:
         raise NoAnswerError("the coupled method gives no positive value: it needs a smaller radius")
-    true = solution.resistance + shift - solution.bias
-    doubt += solution.uncertainty + abs(shift) / 2
+    true = solution.resistance - solution.bias
     # A capacitance is 1/R, so its error is relative to the value, and a time's to the truth.
     relative = 1 / min(value, true) if true > 0 else math.inf
+    error = (abs(value - true) + solution.uncertainty) * relative
+    from_starts = None
+    if starts is not None:
+        values, chances = system.from_starts(solution, starts)
+        from_starts = values, _errors_from(values, chances, value, error), chances
     return Resistance(
         value,
-        (abs(value - true) + doubt) * relative,
-        (abs(solution.bias) + doubt) * relative,
-        solution.fluxes if method == COUPLED else None,
+        correction,
+        error,
+        (abs(solution.bias) + solution.uncertainty) * relative,
         float(np.linalg.norm(solution.fluxes @ centres)),
+        solution.fluxes if method == COUPLED else None,
+        from_starts,
     )
 
 
-def _lattice_error(problem: Problem, n: int, radius: float) -> float:
-    """The error of the expansion for windows on a triangular lattice, whose fluxes are equal.
+def _errors_from(values: Floats, chances: Floats, mean: float, error: float) -> Floats:
+    """The relative errors of times from starts. That of the mean stays, however short they are."""
+    nearness = np.maximum(1 - values / mean, 0)
+    doubt = error * (np.maximum(values, mean) + _NEAR_DOUBT * mean * nearness**3)
+    # A start within a window leaves at once, and no error is made.
+    doubt[(values == 0) & (chances.max(axis=1) == 1)] = 0
+    errors: Floats = doubt / np.maximum(values, doubt + np.finfo(float).tiny)
+    return errors
 
-    It takes G between centres for its mean over the windows, and omits terms of their own
-    resistance. The two errors have opposite signs, so the larger one bounds their sum.
+
+def _weighted_energy(arrangement: Arrangement, radii: Floats) -> float:
+    """The energy, with each pair counted by the product of its radii over their mean's square."""
+    centres, weights = np.asarray(arrangement.centres), radii / radii.mean()
+    return math.fsum(
+        weights[k] * weights[:k] @ arrangement.potential.pair_energy(_distances(centres, k)[:k])
+        for k in range(1, len(centres))
+    )
+
+
+def _unsolved(
+    problem: Problem, arrangement: Arrangement, radius: float, value: float, correction: float
+) -> Resistance:
+    """The expansion, with an estimate of its error that takes no coupled solution.
+
+    On a triangular lattice the fluxes are equal. The expansion then takes G between centres for its
+    mean over the windows, and omits terms of their own resistance. These two errors have opposite
+    signs, so the larger one bounds their sum.
     """
+    n, centres = arrangement.N, arrangement.centres
     spacing = math.sqrt(8 * math.pi / (math.sqrt(3) * n))
     mean = radius**2 / 3 * (2 * _LATTICE_SUM / (n * spacing**3) + problem.laplacian_constant)
-    return max(mean, problem.own_excess(radius) / n)
+    omitted = problem.own_excess(np.array([radius])).item() / n
+    # R depends on the energy H as 4H/N².
+    doubt = 4 * arrangement.energy_error / n**2
+    uneven = dipole = 0.0
+    if centres is not None:
+        # Where equal fluxes raise potentials u, free ones lower R by at most var(u)/(π/Nε).
+        probes = np.random.default_rng(0).choice(n, _PROBES, replace=False)
+        u = [problem.green(np.delete(_distances(centres, k), k)).sum() / n for k in probes]
+        uneven = float(np.var(u)) * n * radius / math.pi
+        dipole = float(np.linalg.norm(centres.mean(axis=0)))
+    error = max(mean, omitted) + uneven + doubt
+    return Resistance(value, correction, error / value, (omitted + doubt) / value, dipole)
 
 
-def _check_disjoint(arrangement: Arrangement, radius: float, unit: float) -> None:
-    if radius < (limit := arrangement.touching_radius):
-        return
-    n, apart = arrangement.N, arrangement.separation * unit
-    if n == 1:
-        what = "the window covers the sphere"
-    elif arrangement.closest is None:
-        what = f"{n} windows overlap: at best their centres are about {apart:.3g} apart"
-    elif arrangement.source == SPIRAL:
-        what = f"{n} windows on the Fibonacci spiral overlap: two centres are {apart:.6g} apart"
-    else:
-        first, second = arrangement.closest
-        what = f"windows {first + 1} and {second + 1} overlap: their centres are {apart:.6g} apart"
-    message = f"{what}, so the radius must be below {limit * unit:.6g}, not {radius * unit:g}"
-    raise NoAnswerError(message, OVERLAP)
+def _distances(centres: Floats, k: int) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    distances: Floats = cdist(centres[k : k + 1], centres)[0]
+    return distances

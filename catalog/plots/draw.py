@@ -15,6 +15,7 @@ from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
 from catalog.formats.reading import given_options
+from catalog.passage.arrangements import Generator
 from catalog.plots.charts import draw_counts, draw_potentials, draw_scaling, draw_spectrum
 from catalog.plots.scars import draw_scars
 from catalog.plots.style import NARROW, room
@@ -36,7 +37,7 @@ KINDS: dict[str, Callable[..., Inches | None]] = {
 }
 FORMATS = ("png", "svg", "pdf")
 _OPTIONS = {name for draw in KINDS.values() for name in inspect.signature(draw).parameters}
-_OPTIONS -= {"ax", "store", "reading", "room"}  # these are not the user's to give
+_OPTIONS -= {"ax", "store", "generate", "reading", "room"}  # not the user's to give
 _INCHES, _DOTS_PER_INCH = (7.5, 4.8), 170
 # Below the least size and resolution, text has no room or no shape. The most pixels take 400 MB.
 _SIDES, _RESOLUTIONS, _MOST_PIXELS = (1.5, 50), (20, 1200), 100_000_000
@@ -51,6 +52,7 @@ _COLUMN_STYLE: dict[Any, Any] = {
 
 def plot(
     store: Store,
+    generate: Generator,
     kind: str,
     out: FilePath | None = None,
     *,
@@ -83,7 +85,7 @@ def plot(
             raise InputError(f"ax must be flat Matplotlib axes, as from plt.subplots(), not {ax!r}")
         if inches is not None:
             raise InputError("give a size or your own axes, not both: their figure has its size")
-    given["room"] = inches if ax is None else room(ax)
+    given |= {"room": inches if ax is None else room(ax), "generate": generate}
 
     with _new_axes(inches or _INCHES, shown=out is None) if ax is None else nullcontext(ax) as axes:
         suitable = KINDS[name](axes, store, **{key: given[key] for key in given if key in takes})

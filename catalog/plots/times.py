@@ -9,15 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from catalog.errors import InputError
-from catalog.passage.arrangements import FIT, Placement
+from catalog.passage.arrangements import FIT, Generator, Placement
 from catalog.passage.problems import CAPTURE, ESCAPE, parse_problem
-from catalog.passage.resistance import EXPANSION
+from catalog.passage.questions import Question
 from catalog.passage.sweeps import ANSWERED, sweep
-from catalog.passage.times import LARGE_ERROR, Question
+from catalog.passage.times import LARGE_ERROR
+from catalog.passage.windows import parse_counts
 from catalog.plots import style
 from catalog.potentials import PotentialNames, parse_potentials
 from catalog.storage.store import Store
-from catalog.support.arguments import Sizes, parse_sizes
+from catalog.support.arguments import Sizes
 from catalog.support.colours import BLACK, SERIES_COLOURS
 
 _DEFAULT_SIZES = "1-200"
@@ -30,13 +31,14 @@ _LINEAR_SPAN = 20
 def draw_mfpt(
     ax: Axes,
     store: Store,
+    generate: Generator,
     potential: PotentialNames | None = None,
     N: Sizes | None = None,
     problem: str | None = None,
     radius: float | Iterable[float] | None = None,
     diffusivity: float | None = None,
     sphere_radius: float | None = None,
-    method: str = EXPANSION,
+    method: str | None = None,
     log: bool | None = None,
 ) -> None:
     """A curve over N for each radius; or for one size, a curve over the radii."""
@@ -52,8 +54,9 @@ def draw_mfpt(
     question = Question.parse(
         asked, method, 1.0 if diffusivity is None else diffusivity, sphere_radius
     )
-    sizes = _thinned(parse_sizes(_DEFAULT_SIZES if N is None else N, least=1))
-    table = sweep(question, Placement(store, chosen[0].name if chosen else None), sizes, radius)
+    sizes = _thinned(parse_counts(_DEFAULT_SIZES if N is None else N))
+    placement = Placement(store, generate, chosen[0].name if chosen else None)
+    table = sweep(question, placement, sizes, radius)
     x = "radius" if table["N"].nunique() == 1 and len(table) > 1 else "N"
     y = "mfpt" if asked is ESCAPE else "capacitance"
     left_out = ", ".join(table["status"][table["status"] != ANSWERED].unique())

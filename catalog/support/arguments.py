@@ -72,9 +72,9 @@ def split_names(names: object) -> list[str]:
     return [name for text in one_or_many(names) for name in str(text).split(",")]
 
 
-def parse_size(value: object, least: int = MIN_SIZE) -> int:
+def parse_size(value: object, least: int = MIN_SIZE, most: int = MAX_SIZE) -> int:
     """One particle count."""
-    return parse_integer(value, "the size N", least, MAX_SIZE)
+    return parse_integer(value, "the size N", least, most)
 
 
 def parse_rank(value: object) -> int:
@@ -82,9 +82,9 @@ def parse_rank(value: object) -> int:
     return parse_integer(value, "the rank")
 
 
-def parse_sizes(value: Sizes, least: int = MIN_SIZE) -> list[int]:
+def parse_sizes(value: Sizes, least: int = MIN_SIZE, most: int = MAX_SIZE) -> list[int]:
     """Sorted particle counts, from one, a text such as "4-65,72", or an iterable of either."""
-    spans = _parse_spans(value, lambda size: parse_size(size, least), "size N", "4-65,72")
+    spans = _parse_spans(value, lambda size: parse_size(size, least, most), "size N", "4-65,72")
     return [size for low, high in spans for size in range(low, high + 1)]
 
 

@@ -14,6 +14,7 @@ FOR_PARSING_AND_PRINTING = {
     "catalog.formats.spreadsheets": {"spreadsheet_text"},
     "catalog.formats.writers": {"SUFFIXES"},
     "catalog.passage.times": {"Passage"},
+    "catalog.passage.windows": {"parse_counts"},
     "catalog.potentials": {"POTENTIALS"},
     "catalog.storage.matches": {"status_in_words"},
     "catalog.storage.schema": {"COORDINATIONS"},

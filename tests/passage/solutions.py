@@ -35,20 +35,23 @@ def galerkin(centres, radius):
     return total_flux(1 / (degree + 1)) / (4 * math.pi), time
 
 
-def collocation(problem, centres, radius, degree=5):
+def collocation(problem, centres, radius, degree=5, starts=None):
     """The escape time or the capacitance of any caps, and their shares of the flux.
+
+    With starts (k, 3), it gives the time from each and the chances (k, N) instead.
 
     On each cap, projected on its tangent plane, the flux is a polynomial over √(1 − x² − y²).
     Its potential is computed by quadrature on the true sphere, with nothing expanded in the
     radius, and is made 1 on every cap in the sense of weighted residuals.
     """
-    green, rim = GREEN[problem], radius * math.sqrt(1 - radius**2 / 4)
+    green, radii = GREEN[problem], np.broadcast_to(radius, len(centres))
+    rims = radii * np.sqrt(1 - radii**2 / 4)
     powers = np.array([(a, b) for a in range(degree + 1) for b in range(degree + 1 - a)])
 
     def basis(xy):
         return (xy[..., None, :] ** powers).prod(axis=-1)
 
-    def lift(xy):
+    def lift(xy, rim):
         height = np.sqrt(1 - rim**2 * (xy**2).sum(axis=-1, keepdims=True))
         return np.concatenate([rim * xy, height], axis=-1)
 
@@ -63,28 +66,41 @@ def collocation(problem, centres, radius, degree=5):
 
     # A cap's potential on itself, along the chords through each node: that removes the 1/r.
     lines, along = directions(48, np.pi), np.cos((np.arange(60) + 0.5) * np.pi / 60)
-    on_itself = []
-    for node in nodes:
-        middle = -lines @ node
-        steps = middle[:, None] + np.sqrt(middle**2 + 1 - node @ node)[:, None] * along
-        xy = node + steps[..., None] * lines[:, None]
-        kernel = green(np.linalg.norm(lift(xy) - lift(node), axis=-1)) * np.abs(steps)
-        on_itself.append(np.tensordot(kernel, basis(xy)) * np.pi**2 / kernel.size)
+    middle = -nodes @ lines.T
+    half = np.sqrt(middle**2 + 1 - (nodes**2).sum(axis=1, keepdims=True))
+    steps = middle[..., None] + half[..., None] * along
+    xy, on_itself = nodes[:, None, None] + steps[..., None] * lines[:, None], {}
+    for rim in set(rims):
+        r = np.linalg.norm(lift(xy, rim) - lift(nodes, rim)[:, None, None], axis=-1)
+        kernel = green(r) * np.abs(steps) * np.pi**2 / steps[0].size
+        x, y = (np.polynomial.polynomial.polyvander(xy[..., k], degree) for k in (0, 1))
+        moments = np.einsum("nlsa,nlsb->nab", kernel[..., None] * x, y, optimize=True)
+        on_itself[rim] = moments[:, powers[:, 0], powers[:, 1]]
 
-    caps = [lift(nodes) @ np.vstack([null_space([centre]).T, centre]) for centre in centres]
+    turns = [np.vstack([null_space([centre]).T, centre]) for centre in centres]
+    caps = [lift(nodes, rim) @ turn for rim, turn in zip(rims, turns, strict=True)]
     matrix = np.zeros((len(caps), len(powers)) * 2)
     for i, cap in enumerate(caps):
-        matrix[i, :, i] = shapes.T @ on_itself
+        matrix[i, :, i] = shapes.T @ on_itself[rims[i]]
         for j in range(i):
             matrix[i, :, j] = shapes.T @ green(cdist(cap, caps[j])) @ shapes
             matrix[j, :, i] = matrix[i, :, j].T
-    totals = np.tile(shapes.sum(axis=0), len(caps))
-    solution = np.linalg.solve(matrix.reshape(len(totals), -1), totals)
-    fluxes = (solution * totals).reshape(len(caps), -1).sum(axis=1)
-    return 1 / (3 * fluxes.sum()) if problem == "escape" else fluxes.sum(), fluxes / fluxes.sum()
+    # The flux that puts one cap at the potential 1, and the others at 0.
+    each = np.kron(np.eye(len(caps)), shapes.sum(axis=0)).T
+    alone = np.linalg.solve(matrix.reshape(len(each), -1), each)
+    fluxes = each.sum(axis=1) @ alone
+    total, shares = fluxes.sum(), fluxes / fluxes.sum()
+    if starts is None:
+        return 1 / (3 * total) if problem == "escape" else total, shares
+    x, wall = np.array(starts, float), np.vstack(caps)
+    r = cdist(x, wall)
+    g = 2 / r + np.log(2 / (1 - x @ wall.T + r)) + (x * x).sum(axis=1, keepdims=True) / 2 - 2.3
+    raised = (g.reshape(len(x), len(caps), -1) @ shapes).reshape(len(x), -1) @ alone
+    rest = 1 - raised.sum(axis=1)
+    return rest / (3 * total), raised + np.outer(rest, shares)
 
 
-def random_walk(centres, radius, walkers, seed):
+def random_walk(centres, radius, walkers, seed, start=None):
     """The time at D = 1 at which each walker leaves the unit ball, and the window that it takes.
 
     A step to a random point at the distance s takes s²/6 on average. Steps reach as far as the
@@ -97,14 +113,15 @@ def random_walk(centres, radius, walkers, seed):
         return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
     x = directions(walkers) * np.cbrt(rng.random((walkers, 1)))
+    x = x if start is None else np.tile(np.array(start, float), (walkers, 1))
     times, exits, inside = np.zeros(walkers), np.zeros(walkers, int), np.arange(walkers)
     while len(inside):
         r = np.linalg.norm(x, axis=1)
-        cosines = x @ centres.T / r[:, None]
-        beside = np.sqrt(np.abs(2 - 2 * cosines.max(axis=1))) - radius
+        gaps = np.sqrt(np.abs(2 - 2 * x @ centres.T / r[:, None])) - radius
+        beside = gaps.min(axis=1)
         x *= np.minimum(1, (2 - r) / r)[:, None]
         gone = (r > 1 - 1e-4) & (beside < 0)
-        exits[inside[gone]] = cosines[gone].argmax(axis=1)
+        exits[inside[gone]] = gaps[gone].argmin(axis=1)
         step = np.maximum(np.abs(1 - r), np.clip(0.9 * beside, 1e-4, 0.05))[~gone]
         x, inside = x[~gone] + step[:, None] * directions(len(step)), inside[~gone]
         times[inside] += step**2 / 6

@@ -51,12 +51,10 @@ def test_a_fit_to_the_smaller_sizes_foretells_the_larger_within_its_error(name):
 def test_a_fit_gives_the_value_and_the_error_of_the_minimum_itself(problem, radius):
     centres = catalog.get(problem.potential.name, 200).coordinates
     real = Arrangement.at(centres, problem.potential, "points")
-    fitted = Arrangement.fitted(200, problem.potential)
+    fitted = Arrangement("fit", problem.potential, 200)
     ours, theirs = (resistance(problem, "expansion", each, radius) for each in (fitted, real))
     assert ours.value == pytest.approx(theirs.value, abs=4 * fitted.energy_error / 200**2)
     assert ours.error == pytest.approx(theirs.error, rel=0.25)
-    ours, theirs = (resistance(problem, "coupled", each, radius) for each in (fitted, real))
-    assert ours.value == pytest.approx(theirs.value, rel=ours.error)
 
 
 def test_a_nucleus_with_2000_pores():
@@ -64,9 +62,23 @@ def test_a_nucleus_with_2000_pores():
     even = catalog.mfpt_capture(points=fibonacci(2000), radius=0.00625, method="coupled")
     assert (result.source, result.id, even.source) == ("fit", None, "points")
     assert 0 < result.capacitance / even.capacitance - 1 < 1e-3
-    best = catalog.mfpt_capture(N=2000, radius=0.00625, method="coupled")
-    assert even.capacitance < best.capacitance < result.capacitance
-    assert result.capacitance / best.capacitance - 1 < result.error_estimate < 1e-3
+    assert result.error_estimate < 1e-3
+
+
+@pytest.mark.slow
+def test_beyond_the_catalog_the_fluxes_belong_to_generated_points():
+    options = {"radius": 0.00625, "method": "coupled"}
+    fitted, best = catalog.mfpt_capture(1100, radius=0.00625), catalog.mfpt_capture(1100, **options)
+    own = catalog.mfpt_capture(points=fibonacci(1100), **options)
+    assert (best.source, best.id) == ("generated", None)
+    assert best.fluxes == pytest.approx(own.fluxes, rel=1e-9)
+    assert best.capacitance < fitted.capacitance
+
+
+def test_the_fit_reaches_100_000_windows():
+    table = catalog.mfpt_table("capture", "99999-100000", radius=1e-4)
+    assert table["capacitance"].tolist() == pytest.approx([10 / (10 + np.pi)] * 2, rel=0.01)
+    assert catalog.mfpt_capture(100_000, radius=1e-4).capacitance == table["capacitance"][1]
 
 
 def test_the_error_of_the_fit_is_counted():

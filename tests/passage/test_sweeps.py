@@ -14,6 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error::catalog.CatalogWarning")
     ("problem", "options"),
     [
         ("escape", {"sphere_radius": 2, "diffusivity": 3}),
+        ("escape", {"sphere_radius": 2, "start": (1, 0, -1)}),
         ("capture", {"target_radius": 0.1, "domain_radius": 4, "method": "coupled"}),
     ],
 )
@@ -23,6 +24,7 @@ def test_each_row_is_the_single_answer(problem, options):
     for row in table.itertuples():
         single = getattr(catalog, f"mfpt_{problem}")(row.N, radius=row.radius, **options)
         assert (row.mfpt, row.error_estimate) == (single.mfpt, single.error_estimate)
+        assert row.covered == pytest.approx(single.covered)
         assert (getattr(row, "capacitance", None), row.status) == (single.capacitance, "ok")
 
 
@@ -48,7 +50,11 @@ def test_a_size_that_lacks_the_rank_is_marked():
         ({"problem": "exit"}, "choose escape or capture"),
         ({"radius": []}, "no radius"),
         ({"radius": [0.01, math.inf]}, "finite number above 0"),
-        ({"N": "10-5001"}, "above the limit"),
+        ({"N": "10-100001"}, "above the limit"),
+        ({"N": "10,5001", "method": "coupled"}, "limit of 5000 for the coupled"),
+        ({"start": [[0, 0, 0], [0, 0, 0.5]]}, "one start"),
+        ({"problem": "capture", "start": (0, 0, 0)}, "start belongs to escape"),
+        ({"radius": None, "pore_radius": 0.1}, "belong to capture"),
         ({"target_radius": 0.1}, "belong to capture"),
         ({"problem": "capture", "sphere_radius": 2}, "belongs to escape"),
     ],

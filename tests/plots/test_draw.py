@@ -11,19 +11,20 @@ from matplotlib.figure import Figure
 from matplotlib.image import imread
 
 import catalog
-from catalog import CatalogWarning, InputError, NotFoundError, NotSearchedError, StorageError
-from catalog.plots.draw import KINDS, plot
+from catalog import CatalogWarning, InputError, NotFoundError, NotSearchedError, StorageError, plot
+from catalog.plots.draw import KINDS
 from catalog.storage.store import Store
 from catalog.support.colours import coordination_colour
+from tests.cli.running import run
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 
 SHIPPED = Store()
 
 
-def drawn(kind, store=SHIPPED, **options):
+def drawn(kind, **options):
     ax = Figure().add_subplot()
-    assert plot(store, kind, ax=ax, **options) is ax
+    assert plot(kind, ax=ax, **options) is ax
     return ax
 
 
@@ -52,8 +53,8 @@ def test_scars_shows_the_minima_of_a_point_group():
 def test_each_kind_draws_a_small_catalog(kind, small_catalog, tmp_path):
     options = {"scars": {"potential": "ne", "N": 16}, "mfpt": {"N": "2-30", "radius": 0.01}}
     # Counts need a search for all minima, which the small catalog's effort does not promise.
-    store = SHIPPED if kind == "counts" else Store.open(small_catalog.path)
-    ax = plot(store, kind, tmp_path / "a.png", **options.get(kind, {}))
+    opened = catalog if kind == "counts" else small_catalog
+    ax = opened.plot(kind, tmp_path / "a.png", **options.get(kind, {}))
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     assert ax.get_legend().get_texts()
     assert kind == "scars" or (ax.get_xlabel() and ax.get_ylabel())
@@ -61,7 +62,7 @@ def test_each_kind_draws_a_small_catalog(kind, small_catalog, tmp_path):
 
 @pytest.mark.parametrize(("name", "mark"), [("a.SVG", b"<svg"), ("a.pdf", b"%PDF")])
 def test_the_suffix_gives_the_format(name, mark, tmp_path):
-    plot(SHIPPED, "Potentials", tmp_path / name)
+    plot("Potentials", tmp_path / name)
     assert mark in (tmp_path / name).read_bytes()[:400]
     assert os.listdir(tmp_path) == [name]
 
@@ -144,7 +145,7 @@ def test_scars_of_a_users_file_beside_a_minimum(tmp_path):
 
 
 def test_a_pdf_embeds_truetype_fonts_only(tmp_path):
-    plot(SHIPPED, "scars", out := tmp_path / "a.pdf", potential="ne", N=2)
+    plot("scars", out := tmp_path / "a.pdf", potential="ne", N=2)
     assert b"/FontFile2" in out.read_bytes()
     assert b"/Type3" not in out.read_bytes()
 
@@ -190,6 +191,7 @@ def test_scaling_and_potentials_show_the_right_curves():
         ("potentials", {"title": r"$\nothing$"}, InputError, "formula"),
         ("scars", {"potential": "ne", "N": 16, "energy": 2}, NotFoundError, "rank 2, with 1.68889"),
         ("scars", {"potential": "ne", "N": 12, "rank": "1-999999999"}, InputError, "at most 6"),
+        ("scars", {"points": catalog.random_points(5001)}, InputError, "limit of 5000"),
         ("spectrum", {"max_gap": 0}, InputError, "largest gap"),
         ("scaling", {"potential": "inverse_square"}, InputError, "no scaling law"),
         ("scars", {"potential": "ne"}, InputError, "a potential and a size"),
@@ -202,29 +204,28 @@ def test_scaling_and_potentials_show_the_right_curves():
 def test_bad_input_is_named_and_keeps_the_earlier_file(kind, options, error, cause, tmp_path):
     (out := tmp_path / "a.png").write_text("earlier")
     with pytest.raises(error, match=cause):
-        plot(SHIPPED, kind, out, **options)
+        plot(kind, out, **options)
     assert out.read_text() == "earlier"
 
 
 def test_bad_files_are_named(tmp_path):
     with pytest.raises(InputError, match=r"\.png, \.svg, \.pdf"):
-        plot(SHIPPED, "potentials", tmp_path / "a.bmp")
+        plot("potentials", tmp_path / "a.bmp")
     with pytest.raises(StorageError, match="does not exist"):
-        plot(SHIPPED, "potentials", tmp_path / "nowhere" / "a.png")
+        plot("potentials", tmp_path / "nowhere" / "a.png")
     assert not os.listdir(tmp_path)
 
 
 def test_pyplot_is_used_only_to_show_and_keeps_its_backend(tmp_path):
     code = """
 import sys, matplotlib, catalog
-from catalog.plots.draw import plot
-from catalog.storage.store import Store
-plot(Store(), "potentials", "a.png")
+from catalog import plot
+plot("potentials", "a.png")
 assert "matplotlib.pyplot" not in sys.modules
 try:
-    plot(Store(), "scars")
+    plot("scars")
 except catalog.InputError:
-    plot(Store(), "potentials")
+    plot("potentials")
 print(matplotlib.get_backend(), len(matplotlib.pyplot.get_fignums()))
 """
     environment = os.environ | {"MPLBACKEND": "svg"}
@@ -232,9 +233,8 @@ print(matplotlib.get_backend(), len(matplotlib.pyplot.get_fignums()))
     assert said.split() == [b"svg", b"1"]
 
 
-def test_the_command(cli, small_catalog, tmp_path):
+def test_the_command(small_catalog, tmp_path):
     out = tmp_path / "scars.svg"
     choice = ["--potential", "nc", "--n", 16, "--rank", 1, "--energy", 37.79, "--title", "Both"]
-    cli("plot", "scars", out, "--db", small_catalog.path, *choice)
+    run("plot", "scars", out, "--db", small_catalog.path, *choice)
     assert out.read_text().count("Narrow capture, $N$ = 16") == 2
-    assert "unknown kind" in cli("plot", "pie", out, status=2).stderr
