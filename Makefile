@@ -4,14 +4,7 @@ OUT ?= out
 
 BIN := $(VENV)/bin
 RUN := $(BIN)/sphere-minima
-BUILD := $(RUN) build --db $(OUT)/census.duckdb
-COULOMB := $(BUILD) --potential coulomb
-IMPROVE := $(COULOMB) --strategy transfer,neighbours,defects,anneal
-CENSUS := $(BUILD) --potential ne,nc,coulomb,log,inverse_square
-TRANSFER := $(CENSUS) --strategy transfer --lowest-above 120
-# Prints the sizes whose lowest was reached at most twice.
-IN_DOUBT := $(RUN) sql --db $(OUT)/census.duckdb --format csv "SELECT N FROM coverage \
-	WHERE potential = 'coulomb' AND N BETWEEN 201 AND 405 AND lowest_reached <= 2" | tail -n +2 | paste -sd,
+CENSUS := $(BIN)/python -m catalog.builders.census
 
 .PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-shortcuts census clean
 
@@ -62,57 +55,11 @@ bench-lowest: $(VENV)/installed
 bench-shortcuts: $(VENV)/installed
 	$(BIN)/python -m benchmarks.shortcuts
 
-# Make the runs of the census on a copy of the shipped catalog, and add what they find to it.
-# After an interruption, go on by hand from the line that broke off.
+# Run or resume the steps of data/census.toml that FOLDER lacks, or STEPS of them, and pack them.
+FOLDER ?= data/shipped
 census: $(VENV)/installed | $(OUT)
-	$(RUN) export $(OUT)/census.duckdb
-	$(CENSUS) --n 2-120 --strategy random,symmetric,transfer --starts 40 --seed 1
-	$(CENSUS) --n 2-120 --seed 2
-	$(CENSUS) --n 121-200 --seed 3
-	$(BUILD) --potential ne,nc --n 81-120 --strategy growth --keep 12 --seed 4
-	$(CENSUS) --n 91-120 --seed 5
-	$(CENSUS) --n 2-120 --strategy growth,removal,transfer --seed 6
-	$(COULOMB) --n 201-430 --effort 0.6 --seed 11
-	$(COULOMB) --n 431-750 --effort 0.15 --seed 12
-	$(COULOMB) --n 751-1000 --effort 0.1 --seed 13
-	$(BUILD) --potential log,inverse_square --n 201-430 --strategy transfer,lattice --effort 0.06 --seed 14
-	$(TRANSFER) --n 201-750 --seed 15
-	$(COULOMB) --n 201-405 --effort 1.2 --seed 21
-	$(COULOMB) --n 406-550 --effort 0.4 --seed 22
-	$(COULOMB) --n 876-1000 --effort 0.25 --seed 23
-	$(TRANSFER) --n 876-1000 --keep 3 --seed 24
-	$(COULOMB) --n 751-875 --effort 0.1 --seed 25
-	$(TRANSFER) --n 751-875 --keep 3 --seed 26
-	$(COULOMB) --n 201-405 --strategy lattice,freeze --effort 0.8 --seed 27
-	$(COULOMB) --n 201-405 --strategy neighbours,defects,anneal --effort 0.6 --seed 28
-	$(COULOMB) --n "$$($(IN_DOUBT))" --strategy lattice --starts 2500 --seed 29
-	$(TRANSFER) --n 201-405 --keep 12 --seed 30
-	$(TRANSFER) --n 406-550 --keep 6 --seed 31
-	$(COULOMB) --n 121-200 --effort 0.6 --seed 32
-	$(BUILD) --potential ne,nc,log,inverse_square --n 121-200 --effort 0.25 --seed 33
-	$(COULOMB) --n 901-1000 --strategy neighbours,defects,anneal --effort 0.15 --seed 34
-	$(TRANSFER) --n 901-1000 --keep 2 --seed 35
-	$(COULOMB) --n 551-750 --effort 0.25 --seed 36
-	$(COULOMB) --n 201-405 --strategy lattice --starts 3000 --seed 37
-	$(IMPROVE) --n 201-405 --effort 0.6 --seed 38
-	$(TRANSFER) --n 201-405 --keep 8 --seed 39
-	$(TRANSFER) --n 551-750 --keep 2 --seed 40
-	$(COULOMB) --n 346-405 --effort 2.5 --seed 41
-	$(IMPROVE) --n 346-405 --effort 0.5 --seed 42
-	$(TRANSFER) --n 346-405 --keep 2 --seed 43
-	$(COULOMB) --n 406-550 --strategy lattice --starts 1500 --seed 46
-	$(IMPROVE) --n 406-550 --effort 0.6 --seed 47
-	$(TRANSFER) --n 406-550 --keep 2 --seed 48
-	$(COULOMB) --n 801-1000 --effort 0.15 --seed 44
-	$(IMPROVE) --n 801-1000 --effort 0.15 --seed 45
-	$(TRANSFER) --n 801-1000 --keep 2 --seed 49
-	$(COULOMB) --n 801-1000 --strategy lattice --starts 150 --seed 52
-	$(IMPROVE) --n 801-1000 --effort 0.15 --seed 53
-	$(TRANSFER) --n 801-1000 --keep 2 --seed 54
-	$(COULOMB) --n 551-800 --strategy lattice --starts 250 --seed 49
-	$(IMPROVE) --n 551-800 --effort 0.15 --seed 50
-	$(TRANSFER) --n 551-800 --keep 2 --seed 51
-	$(BIN)/python -m catalog.builders.release $(OUT)/census.duckdb data/shipped
+	$(CENSUS) run $(OUT)/census $(FOLDER) $(if $(STEPS),--steps $(STEPS))
+	$(CENSUS) pack $(OUT)/census $(FOLDER)
 
 clean:
 	rm -rf $(VENV) build dist

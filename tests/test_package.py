@@ -17,7 +17,7 @@ import catalog
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("catalog", "builders", "validators", "data")
 # Each imports only those before it.
-STEPS = ("kernels", "relaxation", "strategies", "search", "intake", "release")
+STEPS = ("kernels", "relaxation", "strategies", "search", "intake", "census", "release")
 DOORS = ("catalog/cli/", "catalog/api", "catalog/__init__.py", "catalog/__main__.py")
 
 
@@ -88,9 +88,7 @@ def test_the_citation_file_names_this_version():
 def test_no_modules_import_each_other():
     graph = import_graph()
     assert "catalog.geometry.sketch" in graph["catalog.entry"]
-    # `release` imports itself, so that workers can find its functions.
-    edges = {module: others - {module} for module, others in graph.items()}
-    TopologicalSorter(edges).prepare()
+    TopologicalSorter(graph).prepare()
 
 
 @pytest.fixture(scope="module")

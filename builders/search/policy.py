@@ -208,7 +208,9 @@ class Policy(ABC):
     def _allowance(self, level: Level, strategy: Strategy) -> tuple[float, float]:
         """`--starts` fixes the number of draws, and a named strategy runs its whole lists."""
         if strategy.sampled and self.settings.starts is not None:
-            left = self.settings.starts - level.search(strategy.name).starts
+            quotas, key = self.settings.quotas, (level.potential.name, level.N, strategy.name)
+            wanted = self.settings.starts if quotas is None else quotas.get(key, 0)
+            left = wanted - level.search(strategy.name).starts
             return left, left
         if not strategy.sampled and not self.settings.mixed:
             return math.inf, math.inf

@@ -1,7 +1,7 @@
 """What a build was asked to do, checked before anything is touched."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 
@@ -24,6 +24,9 @@ OPTIMIZERS = ("lbfgs", "descent")
 LOWEST_ABOVE = 120
 SHIPPED = "shipped"
 
+# The starts of each potential, size and strategy.
+Quotas = Mapping[tuple[str, int, str], int]
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -40,6 +43,7 @@ class Settings:
     optimizer: str
     seed: int | None
     start_from: str | None = None  # SHIPPED, or the absolute path of a catalog
+    quotas: Quotas | None = None  # `starts` is then their total
 
     @property
     def chains(self) -> set[int]:
@@ -55,6 +59,8 @@ class Settings:
         del values["seed"]
         if self.start_from is None:
             del values["start_from"]
+        if values.pop("quotas") is not None:
+            values["spread"] = True
         return json.dumps(values)
 
     def matches(self, signature: str | None) -> bool:

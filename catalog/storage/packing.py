@@ -1,8 +1,9 @@
 """Writing the Parquet files of a packed catalog, which `shipped` reads."""
 
+import json
 import shutil
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -49,7 +50,7 @@ class PackedTables:
         self._connection, self._folder, self._draft = connection, folder, folder / ".draft"
         settle(folder)
         (self._draft / "points").mkdir(parents=True)
-        begun = any(folder.glob("*.parquet"))
+        begun = is_begun(folder)
         self._files = dict(manifest.records(folder)) if begun else {}
         self._tables = [name for name in TABLES if name not in _NOT_PACKED]
         for name in self._tables:
@@ -68,7 +69,7 @@ class PackedTables:
         A search for the lowest that was made apart from the folder's is added to it.
         """
         numbers = self._take_runs(store)
-        records = {name: _named_rows(store, name) for name in _RECORDS}
+        records = {name: _named_rows(store.rows, name) for name in _RECORDS}
         for row in [*records["searches"], *records["searches_cut_short"]]:
             row["run"] = numbers[row["run"]]
         levels = {(row["potential"], row["N"]) for row in records["searches"]}
@@ -85,6 +86,7 @@ class PackedTables:
         self._connection.execute(_ONE_ROW_OF_HITS)
         for table in ENTRY_TABLES:
             self._take_hits(store, table, apart)
+            self._take_parents(store, table, levels - for_lowest)
 
     def add(self, rounded: Sequence[Rounded]) -> None:
         """Add entries of one table and potential, in order of size, with a new file of points."""
@@ -159,14 +161,20 @@ class PackedTables:
             counts.append({"id": key, "hits": hits, "mean_iterations": mean})
         update_entries(self._connection, table, counts)
 
+    def _take_parents(self, store: Store, table: str, levels: set[Level]) -> None:
+        """A new minimum may be the lowest that grows into an old one."""
+        query = f"SELECT id, parent_id, potential, N FROM {table} WHERE parent_id IS NOT NULL"
+        rows = [{"id": r[0], "parent_id": r[1]} for r in store.rows(query) if r[2:] in levels]
+        update_entries(self._connection, table, rows)
+
     def _take_runs(self, store: Store) -> dict[int, int]:
         """Add the runs that are new. Returns each run's number in the folder."""
-        held = {row[1:]: row[0] for row in self._rows("SELECT run, seed, started FROM runs")}
+        held = {_run_key(row): row["run"] for row in _named_rows(self._rows, "runs")}
         numbers = {}
-        for row in sorted(_named_rows(store, "runs"), key=lambda row: row["run"]):
+        for row in sorted(_named_rows(store.rows, "runs"), key=lambda row: row["run"]):
             if row["finished"] is None:
                 raise CatalogError(f"run {row['run']} of {store} is unfinished: resume it first")
-            if (key := (row["seed"], row["started"])) not in held:
+            if (key := _run_key(row)) not in held:
                 held[key] = max(held.values(), default=0) + 1
                 insert_rows(self._connection, "runs", [row | {"run": held[key]}])
             numbers[row["run"]] = held[key]
@@ -174,6 +182,11 @@ class PackedTables:
 
     def _rows(self, query: str) -> list[tuple[Any, ...]]:
         return self._connection.execute(query).fetchall()
+
+
+def is_begun(folder: Path) -> bool:
+    """Whether anything has been packed into a folder, even if its manifest is lost."""
+    return any(folder.glob("*.parquet"))
 
 
 def settle(folder: Path) -> None:
@@ -200,7 +213,14 @@ def _write_points(connection: Connection, rounded: Sequence[Rounded], path: Path
         )
 
 
-def _named_rows(store: Store, table: str) -> list[dict[str, Any]]:
+def _run_key(row: dict[str, Any]) -> tuple[object, ...]:
+    """What stays the same when a run is exported. Two with one seed can start in one second."""
+    settings = json.loads(row["settings"])
+    searched = repr([settings.get(name) for name in ("potentials", "sizes", "strategies")])
+    return row["seed"], row["started"], searched
+
+
+def _named_rows(read: Callable[[str], list[Any]], table: str) -> list[dict[str, Any]]:
     columns = list(TABLES[table])
-    rows = store.rows(f"SELECT {', '.join(columns)} FROM {table}")
+    rows = read(f"SELECT {', '.join(columns)} FROM {table}")
     return [dict(zip(columns, row, strict=True)) for row in rows]

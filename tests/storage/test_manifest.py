@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import catalog
-from catalog.builders.release import pack
+from catalog.builders.census.release import pack
 from catalog.storage import manifest, packing, published
 from catalog.storage.manifest import SHIPPED
 from catalog.storage.store import Store

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog.builders.census.release import pack
 from catalog.builders.kernels.relaxation import ROUGH
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, relax, shaken
-from catalog.builders.release import pack
 from catalog.potentials import POTENTIALS
 from catalog.storage.manifest import SHIPPED
 from catalog.storage.schema import TABLES

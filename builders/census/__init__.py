@@ -1,0 +1,1 @@
+"""The searches behind the shipped catalog: their plan, the driver that runs it, and the release."""
