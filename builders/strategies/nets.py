@@ -10,6 +10,7 @@ face closes. The nets form a lattice of rank 20, and those with a symmetry a sub
 
 import functools
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +54,16 @@ _LENGTH = 0.3
 _EDGE_ANGLE = np.arctan(2)
 # A direction that is special to no net.
 _GENERIC = np.sqrt([0.17, 0.31, 0.52])
+
+
+@dataclass(frozen=True)
+class Places:
+    """The m points of a folded net, each seen from the nearer end of the nearest edge."""
+
+    points: Floats  # (m, 3)
+    ends: Integers  # which of the 60 ends of edges that is
+    along: Floats  # 0 at the corner, and 1 at the edge's middle
+    across: Floats  # signed, in steps along the row of the lattice that crosses the edge
 
 
 def draw_nets(order: int, sizes: Floats, angles: Floats, rng: np.random.Generator) -> Complexes:
@@ -115,18 +126,56 @@ def shape_keys(nets: Complexes) -> Integers:
 
 def fold(net: Complexes, order: int) -> tuple[Pattern, Floats]:
     """A net's lattice points on the sphere, and the places (12, 3) of its corners."""
-    sides = np.column_stack([net[_SIDES[:, 0]], -net[_SIDES[:, 2]] * _OMEGA**4])
-    # A point on an edge belongs to the face that runs along it from the lower corner.
-    owned = np.roll(_FACES, -1, axis=1) < np.roll(_FACES, -2, axis=1)
-    keys = np.hstack([_cross(sides, _OMEGA), _cross(_OMEGA**0, sides), owned]).tolist()
     corners, group = _corners(net, order), _subgroup(order)
-    faces = [_face_points(*key) @ face for key, face in zip(keys, corners[_FACES], strict=True)]
-    points = normalise(np.concatenate([corners, *faces]))
+    points = _on_sphere(_shares(net), corners)
     # An image of the points has the same heights, so sorting both pairs them off.
     by_height = np.argsort(_GENERIC @ group @ points.T, axis=1)
     permutations = np.empty_like(by_height)
     np.put_along_axis(permutations, by_height, by_height[0], axis=1)
     return Pattern.permuted_by(points, group, permutations), corners
+
+
+def beside_edges(net: Complexes) -> Places:
+    """A net's lattice points on the sphere, and where each lies beside the nearest edge."""
+    by_face = _shares(net)
+    # A corner counts to the first face that has it.
+    faces, places = np.divmod(np.unique(_FACES, return_index=True)[1], 3)
+    faces = np.concatenate([faces, np.repeat(np.arange(len(_FACES)), list(map(len, by_face)))])
+    shares = np.concatenate([np.eye(3)[places], *by_face])
+    far, middle, near = np.argsort(shares, axis=1).T
+    rows, edges = np.arange(len(faces)), _SIDES[faces, (far + 1) % 3]
+    heights = _areas(net[None])[0, faces] * _OMEGA.imag / np.abs(net[edges])
+    # An edge that is not square to a row of the lattice cuts it at a slant.
+    slants = np.cos(np.angle(net[edges]) % (np.pi / 3) - np.pi / 6)
+    return Places(
+        points=_on_sphere(by_face, _corners(net, 1)),
+        ends=2 * edges + (_FACES[faces, near] > _FACES[faces, middle]),
+        along=1 - (shares[rows, near] - shares[rows, middle]),
+        across=np.where((near + 1) % 3 == middle, 1, -1) * shares[rows, far] * heights / slants,
+    )
+
+
+def with_mirror_images(nets: Complexes) -> Complexes:
+    """Each net plus its image under x → −x: a net of twice the edge, with opposite points."""
+    middles = _CORNERS[_EDGES].sum(axis=1)
+    doubled: Complexes = nets + _OMEGA * nets[:, (middles @ middles.T).argmin(axis=1)].conj()
+    return doubled
+
+
+def _shares(net: Complexes) -> list[Floats]:
+    """For each face, its corners' shares (k, 3) in its lattice points other than the corners."""
+    sides = np.column_stack([net[_SIDES[:, 0]], -net[_SIDES[:, 2]] * _OMEGA**4])
+    # A point on an edge belongs to the face that runs along it from the lower corner.
+    owned = np.roll(_FACES, -1, axis=1) < np.roll(_FACES, -2, axis=1)
+    keys = np.hstack([_cross(sides, _OMEGA), _cross(_OMEGA**0, sides), owned]).tolist()
+    return [_face_points(*key) for key in keys]
+
+
+def _on_sphere(shares: list[Floats], corners: Floats) -> Floats:
+    """The corners, and then the points of each face."""
+    # The sines even out the density, which projecting a flat face would raise near its corners.
+    faces = zip(shares, corners[_FACES], strict=True)
+    return normalise(np.concatenate([corners, *(np.sin(w * _EDGE_ANGLE) @ f for w, f in faces)]))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -138,8 +187,7 @@ def _face_points(ua: int, va: int, ub: int, vb: int, *owned: int) -> Floats:
     second, third, whole = a * vb - b * va, ua * b - ub * a, ua * vb - ub * va
     weights = np.column_stack([whole - second - third, second, third])
     inside = ((weights > 0) | ((weights == 0) & np.array(owned, bool))).all(axis=1)
-    # The sines even out the density, which projecting a flat face would raise near its corners.
-    shares: Floats = np.sin(weights[inside & (weights.max(axis=1) < whole)] / whole * _EDGE_ANGLE)
+    shares: Floats = weights[inside & (weights.max(axis=1) < whole)] / whole
     return shares
 
 
