@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from catalog.builders.strategies import nets
-from catalog.geometry.sphere import random_points
+from catalog.geometry.sphere import one_of_each_pair
 from catalog.support.arrays import Floats
 
 # The best surplus, as a share of N, is about the first less the second over √N, from N = 1,000 to
@@ -32,7 +32,6 @@ _SURPLUS_COST, _ANGLE_COST, _STRAIN_COST = 0.002, 0.002, 14.0
 _REACH = 0.9
 # The slits' widths differ by this share, so that they do not all open at once.
 _UNEVEN = 0.2
-_GENERIC = random_points(1, np.random.default_rng(0))[0]
 
 
 def scarred_lattices(
@@ -46,10 +45,8 @@ def scarred_lattices(
     while True:
         for net in _ranked_nets(size, rng, antipodal):
             places = nets.beside_edges(net)
-            order = np.argsort(-_depths(places, rng), kind="stable")
-            if antipodal:
-                order = order[places.points[order] @ _GENERIC > 0]
-            yield places.points[np.sort(order[:count])]
+            points = places.points[np.argsort(-_depths(places, rng), kind="stable")]
+            yield (one_of_each_pair(points) if antipodal else points)[:count]
 
 
 def _ranked_nets(size: int, rng: np.random.Generator, antipodal: bool) -> nets.Complexes:

@@ -24,6 +24,12 @@ def random_rotation(rng: np.random.Generator) -> Floats:
     return frames(first, second)
 
 
+def one_of_each_pair(points: Floats) -> Floats:
+    """Of points (2n, 3) that come in opposite pairs, those on one side of a plane that none is in."""
+    half: Floats = points[points @ np.sqrt([0.17, 0.31, 0.52]) > 0]
+    return half
+
+
 def min_distance(points: Floats) -> float:
     """The shortest chord between two of the points (N, 3), in linear memory; infinite for one."""
     from scipy.spatial import KDTree

@@ -9,7 +9,7 @@ from collections import deque
 
 import numpy as np
 
-from catalog.builders.generate.strips import PairSums, Precision
+from catalog.builders.relaxation.strips import PairSums, Precision
 from catalog.support.arrays import Floats, Integers
 
 _MEMORY = 8
