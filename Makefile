@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 RUN := $(BIN)/sphere-minima
 CENSUS := $(BIN)/python -m catalog.builders.census
 
-.PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-shortcuts census clean
+.PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-points bench-shortcuts antipodal census clean
 
 # Build ne and nc for N = 4 to 65, validate them, and write the ALL_LEVELS files.
 catalog: $(VENV)/installed | $(OUT)
@@ -52,6 +52,9 @@ bench-lookups: $(VENV)/installed
 bench-lowest: $(VENV)/installed
 	$(BIN)/python -m benchmarks.lowest
 
+bench-points: $(VENV)/installed
+	$(BIN)/python -m benchmarks.points
+
 bench-shortcuts: $(VENV)/installed
 	$(BIN)/python -m benchmarks.shortcuts
 
@@ -60,6 +63,10 @@ FOLDER ?= data/shipped
 census: $(VENV)/installed | $(OUT)
 	$(CENSUS) run $(OUT)/census $(FOLDER) $(if $(STEPS),--steps $(STEPS))
 	$(CENSUS) pack $(OUT)/census $(FOLDER)
+
+# Search on for the shipped antipodal sets. Another SEED makes other starts.
+antipodal: $(VENV)/installed
+	$(BIN)/python -m catalog.builders.search.antipodal data/antipodal $(if $(SEED),--seed $(SEED))
 
 clean:
 	rm -rf $(VENV) build dist

@@ -13,6 +13,7 @@ if not (_Path(__file__).parent / "builders").is_dir():
 
 from catalog.api import Catalog as Catalog
 from catalog.entry import Minimum as Minimum
+from catalog.entry import PointSet as PointSet
 from catalog.errors import CatalogError as CatalogError
 from catalog.errors import CatalogWarning as CatalogWarning
 from catalog.errors import InputError as InputError
@@ -28,6 +29,8 @@ from catalog.support.progress import progress_bar as _progress_bar
 from catalog.support.version import __version__ as __version__
 
 _shipped = Catalog()
+points = _shipped.points
+relax = _shipped.relax
 get = _shipped.get
 get_all = _shipped.get_all
 minima = _shipped.minima

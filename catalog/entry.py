@@ -111,11 +111,7 @@ class PointSet(Configuration):
 
     Examples
     --------
-    >>> from catalog.entry import PointSet
-    >>> axes = PointSet(
-    ...     coordinates=np.eye(3), potential="coulomb", energy=9.985281374, gradient_norm=0.0,
-    ...     source="relaxed", antipodal=True,
-    ... )
+    >>> axes = catalog.points(3, antipodal=True)
     >>> axes.N, axes.triangles.shape, axes.cell_areas.shape
     (3, (8, 3), (3,))
     """

@@ -17,7 +17,7 @@ import catalog
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("catalog", "builders", "validators", "data")
 # Each imports only those before it.
-STEPS = ("kernels", "relaxation", "strategies", "search", "intake", "census", "release")
+STEPS = ("kernels", "relaxation", "strategies", "search", "generate", "intake", "census", "release")
 DOORS = ("catalog/cli/", "catalog/api", "catalog/__init__.py", "catalog/__main__.py")
 
 

@@ -91,6 +91,7 @@ class Report:
     entries_selected: int  # more than were checked, with a sample, a rank or a point group
     proved: int | None = None
     unproved: list[Unproved] = field(default_factory=list)
+    antipodal_checked: int = 0
 
     @property
     def ok(self) -> bool:
@@ -117,6 +118,8 @@ class Report:
         checked = f"minima {self.minima_checked:,}, saddles {self.saddles_checked:,}"
         if self.checked < self.entries_selected:
             checked += f" (of {self.entries_selected:,} entries)"
+        if self.antipodal_checked:
+            checked += f"; antipodal sets {self.antipodal_checked:,}"
         tally = Counter(row.status for row in self.comparisons)
         statuses = (f"{name} {tally[name]}" for name in (MATCHED, BEATEN, MISSED, NOT_SEARCHED))
         proofs = "not checked"

@@ -2,24 +2,33 @@
 
 import math
 import warnings
+from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, cast
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from catalog.builders.relaxation.refine import descend, make_entry
+from catalog.builders.kernels.jit import announcing
+from catalog.builders.relaxation.refine import descend, make_entry, newton_length
+from catalog.builders.relaxation.strips import pair_threads
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError, CatalogWarning, InputError
 from catalog.formats.given import closest, energy_of, named_potential
 from catalog.formats.readers import GivenPoints, Source, read_set
+from catalog.geometry.arrangement import refuse_dense
 from catalog.geometry.identity import by_energy, find_same
 from catalog.geometry.matching import align
 from catalog.potentials import Potential, parse_potential
 from catalog.storage.schema import NOT_SEARCHED
 from catalog.storage.store import Store, where_clause
+from catalog.support.progress import Progress, silent
 from catalog.support.tolerances import COARSE, NEAR
 from catalog.validators import derivatives
+
+# Seeking in vain for a critical point beside many points takes all eigenvalues, and minutes. So it
+# is not tried if Newton's first step is this many times too long.
+_MANY, _NEWTON_MARGIN = 1000, 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,23 +62,28 @@ class Identification:
 
 
 def identify_points(
-    store: Store, source: Source, potential: str | None = None, **options: Any
+    store: Store,
+    source: Source,
+    potential: str | None = None,
+    progress: Progress = silent,
+    **options: Any,
 ) -> Identification:
     """Look up the points of a file or an array. The options are those of `read_points`."""
     pair_potential = None if potential is None else parse_potential(potential)
     given = read_set(source, **options)
     pair_potential = pair_potential or named_potential(given)
     points, size = given.points, len(given.points)
+    refuse_dense(size, "identifying a minimum")
     _check_forces(pair_potential, given)
     energy = energy_of(pair_potential, given)
 
-    with threadpool_limits(1):  # NumPy and SciPy each bring BLAS threads, which would fight
-        critical = make_entry(pair_potential, points)
-        if critical is not None and not is_near(given, critical):
-            critical = None
-        relaxed = (
-            critical if isinstance(critical, Minimum) else minimum_below(pair_potential, given)
-        )
+    with announcing(), pair_threads(None) as threads:
+        progress("checking the Hessian", 0, 1)
+        critical = _critical_at(pair_potential, given)
+        if isinstance(critical, Minimum):
+            relaxed = critical
+        else:
+            relaxed = minimum_below(pair_potential, given, threads, progress)
     # Newton's method can miss a very soft minimum that relaxation finds.
     if is_near(given, relaxed):
         critical = relaxed
@@ -101,10 +115,15 @@ def identify_points(
     )
 
 
-def minimum_below(potential: Potential, given: GivenPoints) -> Minimum:
+def minimum_below(
+    potential: Potential,
+    given: GivenPoints,
+    threads: Executor | None = None,
+    progress: Progress = silent,
+) -> Minimum:
     """The minimum below a user's points."""
     try:
-        return descend(potential, given.points)
+        return descend(potential, given.points, threads, progress)
     except CatalogError as error:
         raise InputError(f"{given.where}: {error}{closest(given)}") from error
 
@@ -113,7 +132,21 @@ def is_near(given: GivenPoints, entry: Entry) -> bool:
     """Whether an entry that was reached from these points, in their order, is these points."""
     left, _, right = np.linalg.svd(given.points.T @ entry.coordinates)
     moved = np.linalg.norm(given.points @ left @ right - entry.coordinates, axis=1).max()
-    return bool(moved <= np.clip(given.rounding, NEAR, COARSE))
+    return bool(moved <= _allowance(given))
+
+
+def _allowance(given: GivenPoints) -> float:
+    return float(np.clip(given.rounding, NEAR, COARSE))
+
+
+def _critical_at(potential: Potential, given: GivenPoints) -> Entry | None:
+    """The minimum or saddle that the points are, if any."""
+    if len(given.points) > _MANY:
+        with suppress(np.linalg.LinAlgError):
+            if newton_length(potential, given.points) > _NEWTON_MARGIN * _allowance(given):
+                return None
+    entry = make_entry(potential, given.points)
+    return entry if entry and is_near(given, entry) else None
 
 
 def _check_forces(potential: Potential, given: GivenPoints) -> None:

@@ -18,6 +18,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from catalog.builders.intake.identify import is_near, minimum_below
+from catalog.builders.kernels.jit import announcing
 from catalog.builders.relaxation.refine import make_entry
 from catalog.configuration import Configuration
 from catalog.entry import Entry, Saddle
@@ -96,7 +97,7 @@ def import_files(
         for source in _sources(files)
         for pair in _with_potentials(read_sets(source, **reading), chosen)
     ]
-    with exclusive(path), threadpool_limits(1):
+    with exclusive(path), announcing(), threadpool_limits(1):
         intake = _Intake(path, work)
         sets = []
         for pair_potential, given in work:

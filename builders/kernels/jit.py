@@ -3,13 +3,14 @@
 import hashlib
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import llvmlite
 import numba
+from numba.core import event
 
 from catalog.errors import InputError
 from catalog.formats.atomic import replacing
@@ -127,3 +128,22 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
             function.__qualname__ += f"_{_source_of(function)}"
             compiled = _compile(function, cache=True)
     return cast(Callable[P, R], compiled)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not _Announcer.said:
+            _Announcer.said = True
+            print("compiling for this processor; later runs will not need to", file=sys.stderr)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing() -> Iterator[None]:
+    """Say on standard error, once in a process, if a kernel is not in the cache."""
+    with event.install_listener("numba:compile", _Announcer()):
+        yield

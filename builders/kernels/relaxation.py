@@ -16,7 +16,7 @@ from catalog.builders.kernels.optimizers import (
     lbfgs,
 )
 from catalog.builders.kernels.orbits import Orbits, spread, symmetric_energy, symmetric_gradient
-from catalog.builders.kernels.pairs import Interaction, energy, pack, unpack
+from catalog.builders.kernels.pairs import Interaction, pack, unpack
 from catalog.builders.kernels.recognition import UNKNOWN, Known, recognise
 from catalog.builders.kernels.simd import Buffer
 from catalog.support.arrays import Floats, Integers
@@ -216,10 +216,3 @@ def evaluate(
     for _ in range(repeats):
         symmetric_gradient(interaction, len(points), orbits, work.x, work.g, work.scratch)
     unpack(work.g, out)
-
-
-@kernel
-def energy_at(interaction: Interaction, points: Floats, x: Buffer) -> float:
-    """The energy of `points`, using a float64 buffer."""
-    pack(points, x)
-    return energy(interaction, len(points), x)

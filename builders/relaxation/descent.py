@@ -1,4 +1,4 @@
-"""L-BFGS on the sphere for one large set, which can hold some points and pair others off.
+"""L-BFGS on the sphere for one set, which can hold some points and pair others off.
 
 It is the method of `kernels/optimizers.py`, in NumPy: beside a large gradient its cost is small,
 and it needs no compiling, can be interrupted, and lets threads share each gradient.
@@ -6,11 +6,15 @@ and it needs no compiling, can be interrupted, and lets threads share each gradi
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
+from catalog.builders.kernels.relaxation import ROUGH, TIGHT
+from catalog.builders.relaxation.relax import runs_in_single
 from catalog.builders.relaxation.strips import PairSums, Precision
 from catalog.support.arrays import Floats, Integers
+from catalog.support.progress import Progress, silent
 
 _MEMORY = 8
 # In spacings: the longest step of one particle.
@@ -18,6 +22,10 @@ _STRIDE = 0.3
 # The first step is this share of what one pair's stiffness allows: a particle has six neighbours.
 _FIRST_STEP = 1 / 6
 _MOST_HALVINGS = 6
+# Rounding the coordinates leaves each particle a force of less than this many stiffnesses times ε.
+_ROUNDING = 8
+# An evaluation in float64 costs as much as so many in float32.
+DOUBLE_COST = 3
 
 
 class Descent:
@@ -32,13 +40,15 @@ class Descent:
         sums: PairSums,
         points: Floats,
         precision: Precision,
+        *,
         fixed: Integers | None = None,
         antipodal: bool = False,
+        stride: float = _STRIDE,
     ) -> None:
         self._sums, self._precision, self._antipodal = sums, precision, antipodal
         self._fixed = np.empty(0, np.int64) if fixed is None else fixed
         self._history: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
-        self._gamma, self._boost = _FIRST_STEP, 1.0
+        self._stride, self._gamma, self._boost = stride, _FIRST_STEP, 1.0
         self.evaluations = 0
         self._x = np.array(points.T, order="C")
         self._evaluate()
@@ -54,15 +64,25 @@ class Descent:
         copies = 2 if self._antipodal else 1
         return math.sqrt(copies * _dot(self._g, self._g)) * self._sums.interaction.stiffness
 
+    @property
+    def rests(self) -> bool:
+        """Whether the gradient is as small as this precision should make it, or has overflowed."""
+        target = ROUGH if self._precision is np.float32 else TIGHT
+        floor = _ROUNDING * float(np.finfo(self._precision).eps) * math.sqrt(self._x.shape[1])
+        return not math.inf > math.sqrt(_dot(self._g, self._g)) > max(target * self._scale, floor)
+
     def energy(self) -> float:
         """The energy, in float64 whatever the precision of the steps."""
-        return self._sums.energy(self._all())
+        return self._sums.energy(particles(self._x, self._antipodal))
 
-    def rests(self, target: float) -> bool:
-        """Whether the gradient is at most `target` times the radial forces, or has overflowed."""
-        return not _dot(self._g, self._g) > (target * self._scale) ** 2
+    def run(self, evaluations: int, tick: Callable[[], None]) -> None:
+        """Go on for so many more evaluations, or to rest. `tick` is called after each step."""
+        last = self.evaluations + evaluations
+        while self.evaluations < last and not self.rests:
+            self._step()
+            tick()
 
-    def step(self) -> None:
+    def _step(self) -> None:
         """Move downhill once. The slopes at both ends of the step tell that the energy fell."""
         x, g, spacing = self._x, self._g, self._sums.interaction.spacing
         direction = self._direction()
@@ -70,7 +90,7 @@ class Descent:
             self._history.clear()
             direction = -g * (1e-3 * spacing / _longest(g))
         slope = _dot(g, direction)
-        length = min(self._boost, _STRIDE * spacing / _longest(direction))
+        length = min(self._boost, self._stride * spacing / _longest(direction))
         for _ in range(_MOST_HALVINGS):
             moved = x + length * direction
             self._x = moved / np.sqrt(_by_point(moved, moved))
@@ -86,14 +106,11 @@ class Descent:
         else:
             self._boost *= 3
 
-    def _all(self) -> Floats:
-        return np.hstack([self._x, -self._x]) if self._antipodal else self._x
-
     def _evaluate(self) -> None:
         x = self._x
         # In units of the stiffness, whose square would overflow for a steep potential.
-        g = self._sums.gradient(self._all(), self._precision)[:, : x.shape[1]]
-        g = g / self._sums.interaction.stiffness
+        g = self._sums.gradient(particles(x, self._antipodal), self._precision)
+        g = g[:, : x.shape[1]] / self._sums.interaction.stiffness
         radial = _by_point(g, x)
         g -= radial * x
         g[:, self._fixed] = radial[self._fixed] = 0
@@ -111,6 +128,44 @@ class Descent:
             d += (alphas.pop() - rho * _dot(change, d)) * step
         d -= _by_point(d, self._x) * self._x
         return d
+
+
+def settle(
+    sums: PairSums,
+    points: Floats,
+    most: int,
+    *,
+    fixed: Integers | None = None,
+    antipodal: bool = False,
+    stride: float = _STRIDE,
+    single: bool = True,
+    progress: Progress = silent,
+) -> Descent:
+    """Relax in float32 and then in float64, to rest or for the cost of `most` in float32."""
+    spent = 0
+
+    def stage(start: Floats, precision: Precision, cost: int) -> Descent:
+        nonlocal spent
+        descent = Descent(sums, start, precision, fixed=fixed, antipodal=antipodal, stride=stride)
+
+        def tick() -> None:
+            doing = f"relaxing, at a gradient norm of {descent.gradient_norm:.0e}"
+            progress(doing, spent + cost * descent.evaluations, most)
+
+        descent.run((most - spent) // cost, tick)
+        spent += cost * descent.evaluations
+        return descent
+
+    if single and runs_in_single(sums.potential):
+        rough = stage(points, np.float32, 1)
+        # Two points can be too close for float32 to tell apart.
+        points = rough.points if math.isfinite(rough.gradient_norm) else points
+    return stage(points, np.float64, DOUBLE_COST)
+
+
+def particles(x: Floats, antipodal: bool) -> Floats:
+    """The points (3, n), and after them their opposites if they stand for those too."""
+    return np.hstack([x, -x]) if antipodal else x
 
 
 def _dot(a: Floats, b: Floats) -> float:

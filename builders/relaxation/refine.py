@@ -1,5 +1,7 @@
 """From a relaxed configuration to a verified entry."""
 
+import math
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import asdict, replace
 
@@ -8,7 +10,9 @@ from scipy.sparse.linalg import ArpackError
 
 from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.curvature import Curvature, curvature_at
-from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, energy, gradient, relax
+from catalog.builders.relaxation.descent import DOUBLE_COST, Descent, settle
+from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, most_evaluations
+from catalog.builders.relaxation.strips import PairSums
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError
 from catalog.geometry.shape import describe
@@ -18,6 +22,7 @@ from catalog.potentials import Potential
 from catalog.storage.ids import shape_id
 from catalog.support import tolerances
 from catalog.support.arrays import Floats
+from catalog.support.progress import Progress, silent
 from catalog.validators.checks import check_entry
 
 _NEWTON_STEPS = 12
@@ -29,8 +34,8 @@ _NO_STEP = 1e-13
 _CHORD_STEPS = 25
 # In spacings: the longest Newton step, and how far a particle is pushed off a saddle at most.
 _LONGEST_STEP, _PUSH = 0.2, 0.1
-# A saddle is left both ways along this many of its downhill modes.
-_ESCAPE_MODES = 2
+# A saddle is left both ways along this many of its downhill modes. A descent passes so many.
+_ESCAPE_MODES, _MOST_SADDLES = 2, 20
 # Up to this size, all eigenvalues cost no more than the smallest alone.
 _ALL_EIGENVALUES_UP_TO = 80
 
@@ -42,14 +47,14 @@ def make_entry(potential: Potential, points: Floats) -> Entry | None:
         return None
     points, eigenvalues = found
     zero = tolerances.ZERO_EIGENVALUE * eigenvalues[-1]
-    morse_index, value = int(np.sum(eigenvalues < -zero)), energy(potential, points)
+    morse_index = int(np.sum(eigenvalues < -zero))
     entry = (Saddle if morse_index else Minimum)(
         id=f"{potential.name}-{len(points)}",
         potential=potential.name,
         N=len(points),
-        energy=value,
+        energy=PairSums(potential, len(points)).energy(points.T),
         coordinates=points,
-        gradient_norm=float(np.linalg.norm(gradient(potential, points))),
+        gradient_norm=float(np.linalg.norm(_gradient(potential, points))),
         min_hessian_eigenvalue=float(eigenvalues[0]),
         morse_index=morse_index,
         degenerate=bool(np.any(np.abs(eigenvalues) <= zero)),
@@ -67,20 +72,37 @@ def ways_down(potential: Potential, points: Floats, morse_index: int = 1) -> Sta
     return Starts(normalise(np.concatenate([points + modes, points - modes])), stride=SHORT_STRIDE)
 
 
-def descend(potential: Potential, points: Floats) -> Minimum:
+def descend(
+    potential: Potential,
+    points: Floats,
+    threads: Executor | None = None,
+    progress: Progress = silent,
+) -> Minimum:
     """The minimum that (n, 3) points relax to by short steps in float64, passing any saddles."""
-    starts = Starts(points[None], stride=SHORT_STRIDE)
-    for _ in range(20):
-        relaxed = relax(potential, starts, single=False)
-        if not np.isfinite(relaxed.energies).any():
+    sums, starts = PairSums(potential, len(points), threads), points[None]
+    most = DOUBLE_COST * most_evaluations(potential, len(points))
+    for _ in range(_MOST_SADDLES):
+        with np.errstate(all="ignore"):
+            ends = [
+                settle(sums, each, most, stride=SHORT_STRIDE, single=False, progress=progress)
+                for each in normalise(starts)
+            ]
+        if not (ends := [end for end in ends if math.isfinite(end.energy())]):
             break
-        points = relaxed.points[np.nanargmin(relaxed.energies)]
+        points = min(ends, key=Descent.energy).points
+        progress("checking the Hessian", 0, 1)
         if isinstance(entry := make_entry(potential, points), Minimum):
             return entry
-        starts = ways_down(potential, points)
+        starts = ways_down(potential, points).points
     raise CatalogError(
         f"the points do not relax to a minimum of {potential.name} that can be verified"
     )
+
+
+def newton_length(potential: Potential, points: Floats) -> float:
+    """The longest component of a Newton step: about how far the points are from a critical one."""
+    curvature = curvature_at(potential, points)
+    return float(np.abs(curvature.solve(curvature.to_frames(_gradient(potential, points)))).max())
 
 
 def polish(potential: Potential, points: Floats) -> Minimum:
@@ -88,7 +110,7 @@ def polish(potential: Potential, points: Floats) -> Minimum:
     points, last = normalise(points), _LONGEST_STEP * spacing(len(points))
     curvature = curvature_at(potential, points)
     for _ in range(_CHORD_STEPS if curvature.is_positive else 0):
-        components = curvature.solve(-curvature.to_frames(gradient(potential, points)))
+        components = curvature.solve(-curvature.to_frames(_gradient(potential, points)))
         if not _NO_STEP / 10 < (length := np.abs(components).max()) < last:
             break
         points, last = normalise(points + curvature.to_space(components)), length
@@ -97,6 +119,13 @@ def polish(potential: Potential, points: Floats) -> Minimum:
     ):
         return entry
     return descend(potential, points)
+
+
+def _gradient(potential: Potential, points: Floats) -> Floats:
+    """The tangential gradient (n, 3), by the kernel that is quickest to compile."""
+    full = PairSums(potential, len(points)).gradient(points.T, np.float64).T
+    tangential: Floats = full - (full * points).sum(axis=1, keepdims=True) * points
+    return tangential
 
 
 def _critical_point(potential: Potential, points: Floats) -> tuple[Floats, Floats] | None:
@@ -142,7 +171,7 @@ def _newton(
     """
     for _ in range(_NEWTON_STEPS):
         curvature = curvature_at(potential, points)
-        force = -curvature.to_frames(gradient(potential, points))
+        force = -curvature.to_frames(_gradient(potential, points))
         try:
             if flat:
                 components = (

@@ -16,7 +16,6 @@ from catalog.builders.kernels.relaxation import (
     TIGHT,
     Method,
     Outcome,
-    energy_at,
     evaluate,
     relax_batch,
     shake,
@@ -72,12 +71,11 @@ def relax(
     count, n, _ = points.shape
     interaction = interaction_of(potential, n)
     fixed_step = optimizer == "descent"
-    steepness = max(1, min(int(potential.exponent / 2), 20))
     method = Method(
         single=single and runs_in_single(potential),
         fixed_step=fixed_step,
         stride=float(starts.stride),
-        limit=(2000 + 10 * n) * steepness * (50 if fixed_step else 1),
+        limit=most_evaluations(potential, n) * (50 if fixed_step else 1),
         target=target,
         release=starts.release,
         ceiling=float(ceiling),  # an int would compile the loop a second time
@@ -116,12 +114,9 @@ def shaken(points: Floats) -> Floats:
     return moved
 
 
-def energy(potential: Potential, points: Floats) -> float:
-    """The kernels' energy of (n, 3) points."""
-    n = len(points)
-    return energy_at(
-        interaction_of(potential, n), np.array(points, order="C"), workspace(n, np.float64).x
-    )
+def most_evaluations(potential: Potential, n: int) -> int:
+    """What L-BFGS is allowed in one precision. A steep potential needs more."""
+    return (2000 + 10 * n) * max(1, min(int(potential.exponent / 2), 20))
 
 
 def gradient(

@@ -43,7 +43,8 @@ _STARTS, _POOL = 16, 6
 _SAME = 1e-5
 # As shares of the melting temperature: a run from the liquid, and the range of a milder one.
 _FREEZING, _ANNEALING, _STEPS = (1.2, 0.5), (0.5, 0.9), 300
-_FEWEST_FOR_NETS, _NEWTON_STEPS = 30, 2
+# Fewer directions need no net, and often have none. Two steps take a tight end to rounding.
+_FEWEST_FOR_NETS, _NEWTON_STEPS = 100, 2
 
 Pool = list[tuple[float, Floats]]  # energies and directions, the lowest first
 

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from catalog.builders.relaxation.refine import descend
+from catalog.builders.kernels.jit import announcing
+from catalog.builders.relaxation.refine import make_entry
+from catalog.builders.relaxation.relax import Starts, relax
 from catalog.builders.search import cluster
 from catalog.builders.search.all_minima.search import AllMinima
 from catalog.builders.search.kind import Kind
@@ -48,7 +50,7 @@ def run_build(
         if scheduler is None
         else cluster.connect(scheduler)
     )
-    with exclusive(path), place as executor:
+    with exclusive(path), announcing(), place as executor:
         if ledger := Ledger.open(path, settings):
             _warn_of_empty(_search(ledger, executor, progress))
         else:
@@ -58,7 +60,8 @@ def run_build(
 
 def warm_up() -> None:
     """Load the compiled kernels, by finding the minimum of three particles."""
-    descend(POTENTIALS["coulomb"], np.eye(3))
+    coulomb = POTENTIALS["coulomb"]
+    make_entry(coulomb, relax(coulomb, Starts(np.eye(3)[None])).points[0])
 
 
 def _search(ledger: Ledger, executor: Executor, progress: Progress) -> list[Level]:

@@ -6,7 +6,9 @@ are tried in turn, in the order of a rough model of their energy.
 
 import functools
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -15,9 +17,12 @@ from catalog.builders.strategies import nets
 from catalog.builders.strategies.defects import Defects
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
+from catalog.builders.strategies.scars import scarred_lattices
 from catalog.builders.strategies.uniform import random
 from catalog.support.arrays import Floats, Integers
 
+# The model below is fitted to short scars. Above this size they are lines, which `scars` cuts.
+_RANKED_UP_TO = 2500
 # Draws for each order of symmetry, from N = 300 on.
 _DRAWS = {1: 16_000, 2: 10_000, 3: 2000, 4: 3000, 5: 200, 6: 800, 10: 200, 12: 200, 60: 50}
 # Nets of little symmetry are too many for draws to find the best. So the surroundings of so many
@@ -57,6 +62,8 @@ class _Ranking:
 def lattice(request: Request) -> Starts:
     """The next nets of the ranking, with their surplus taken away or their lack made up."""
     rng = request.generator()
+    if request.N > _RANKED_UP_TO:
+        return Starts(np.array(list(islice(scarred_lattices(request.N, rng), request.count))))
     ranking = (_quick if request.starts.stop <= _QUICK_STARTS else _thorough)(request.N)
     if not len(ranking.orders):
         return random(request)
@@ -64,6 +71,13 @@ def lattice(request: Request) -> Starts:
     return starts_of(
         [_fitted(*nets.fold(ranking.nets[k], ranking.orders[k]), request.N, rng) for k in places]
     )
+
+
+def ranked_lattices(size: int, rng: np.random.Generator) -> Iterator[Floats]:
+    """The first starts of `lattice`, over and over, for a caller that keeps no symmetry."""
+    ranking = _quick(size)
+    for net, order in cycle(zip(ranking.nets, ranking.orders, strict=True)):
+        yield _fitted(*nets.fold(net, order), size, rng).points
 
 
 def _fitted(pattern: Pattern, corners: Floats, size: int, rng: np.random.Generator) -> Pattern:

@@ -16,20 +16,19 @@ from catalog.builders.strategies import nets
 from catalog.geometry.sphere import one_of_each_pair
 from catalog.support.arrays import Floats
 
-# The best surplus, as a share of N, is about the first less the second over √N, from N = 1,000 to
-# 100,000. Faces that fit the sphere at their edges' middles overlap by 0.089.
-_FULL_SURPLUS, _SURPLUS_LAG = 0.086, 2.0
-# Small nets lose a point at each corner, or none.
-_LEAST_SURPLUS = 12
-_DRAWS = 1000
+# The best surplus, as a share of N, is about the first less the second over √N, and at least the
+# third. Faces that fit the sphere at their edges' middles overlap by 0.089.
+_FULL_SURPLUS, _SURPLUS_LAG, _LEAST_SURPLUS = 0.086, 2.7, 0.03
+_DRAWS = 6000
 # Nets are drawn within this share of that surplus, and with rows at 30° to the edges or this
 # much less: a slit should cross a row squarely.
 _SURPLUS_RANGE, _ANGLE_RANGE = 0.15, math.radians(8)
 # What a net costs, as a share of the Fibonacci spiral's excess energy: at the end of each of the
 # two ranges, and for a strain of 1 times 1/N.
 _SURPLUS_COST, _ANGLE_COST, _STRAIN_COST = 0.002, 0.002, 14.0
-# A slit narrows with the square of the way to its tip, which is this far to the edge's middle.
-_REACH = 0.9
+# A slit narrows with the square of the way to its tip. As a share of the way to the edge's middle,
+# that lies at this many times the surplus's share, but between these limits.
+_REACH, _REACHES = 15, (0.4, 0.9)
 # The slits' widths differ by this share, so that they do not all open at once.
 _UNEVEN = 0.2
 
@@ -45,13 +44,13 @@ def scarred_lattices(
     while True:
         for net in _ranked_nets(size, rng, antipodal):
             places = nets.beside_edges(net)
-            points = places.points[np.argsort(-_depths(places, rng), kind="stable")]
+            points = places.points[np.argsort(-_depths(places, size, rng), kind="stable")]
             yield (one_of_each_pair(points) if antipodal else points)[:count]
 
 
 def _ranked_nets(size: int, rng: np.random.Generator, antipodal: bool) -> nets.Complexes:
     """The better half of some drawn nets that have enough points."""
-    surplus = max(_FULL_SURPLUS * size - _SURPLUS_LAG * math.sqrt(size), _LEAST_SURPLUS)
+    surplus = max(_FULL_SURPLUS - _SURPLUS_LAG / math.sqrt(size), _LEAST_SURPLUS) * size
     sizes = size + surplus * (1 + _SURPLUS_RANGE * rng.uniform(-1, 1, _DRAWS))
     angles = np.pi / 6 - _ANGLE_RANGE * rng.random(_DRAWS)
     drawn = nets.draw_nets(1, sizes / (4 if antipodal else 1), angles, rng)
@@ -67,10 +66,11 @@ def _ranked_nets(size: int, rng: np.random.Generator, antipodal: bool) -> nets.C
     return ranked
 
 
-def _depths(places: nets.Places, rng: np.random.Generator) -> Floats:
+def _depths(places: nets.Places, size: int, rng: np.random.Generator) -> Floats:
     """How wide the slits must be at the corners before each point falls into one."""
     # Of two points half a step to either side of an edge, the first slit takes only one.
     steps = np.floor(2 * np.abs(places.across + 1e-6)) + 0.5
-    narrowing = np.maximum(1 - places.along / _REACH, 1e-3) ** 2
+    reach = np.clip(_REACH * (len(steps) / size - 1), *_REACHES)
+    narrowing = np.maximum(1 - places.along / reach, 1e-3) ** 2
     depths: Floats = steps / narrowing / rng.uniform(1 - _UNEVEN, 1 + _UNEVEN, 60)[places.ends]
     return depths

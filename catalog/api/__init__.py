@@ -7,12 +7,13 @@ from catalog.api.analyses import Analyses
 from catalog.api.checks import Checks
 from catalog.api.exports import Exports
 from catalog.api.lookups import Lookups
+from catalog.api.nodes import Nodes
 from catalog.api.pictures import Pictures
 from catalog.api.points import Points
 from catalog.api.times import Times
 
 
-class Catalog(Lookups, Points, Analyses, Times, Exports, Pictures, Checks):
+class Catalog(Nodes, Lookups, Points, Analyses, Times, Exports, Pictures, Checks):
     """A catalog file, or the shipped catalog. No file stays open between calls.
 
     Parameters

@@ -86,7 +86,9 @@ class Points(Doors):
         """
         from catalog.builders.intake.identify import identify_points
 
-        return identify_points(self._store, source, potential, **given_options(reading))
+        options = given_options(reading)
+        with progress_bar() as progress:
+            return identify_points(self._store, source, potential, progress, **options)
 
     @reads_points
     def import_files(

@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from catalog.cli import analysis, atlas, build, compare, export, intake, mfpt, plot, query, validate
+from catalog.cli import (
+    analysis,
+    atlas,
+    build,
+    compare,
+    export,
+    intake,
+    mfpt,
+    nodes,
+    plot,
+    query,
+    validate,
+)
 from catalog.cli.common import INTERRUPTED, notice
 from catalog.cli.parsing import use_our_parsing
 from catalog.errors import CatalogError, CatalogWarning, NotFoundError
@@ -20,6 +32,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("points")(nodes.points)
+app.command("relax")(nodes.relax)
 app.command("get")(query.get)
 app.command("list")(query.list_minima)
 app.command("sql")(query.sql)

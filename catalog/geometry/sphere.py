@@ -25,7 +25,7 @@ def random_rotation(rng: np.random.Generator) -> Floats:
 
 
 def one_of_each_pair(points: Floats) -> Floats:
-    """Of points (2n, 3) that come in opposite pairs, those on one side of a plane that none is in."""
+    """Of points (2n, 3) in opposite pairs, those on one side of a plane that none is in."""
     half: Floats = points[points @ np.sqrt([0.17, 0.31, 0.52]) > 0]
     return half
 

@@ -24,6 +24,15 @@ _KEPT_NUMBERS = 6_000_000
 _FEW = 1000
 
 
+def refuse_weights(n: int) -> None:
+    """Raise if n points are too many for a rule."""
+    if n > MAX_NODES:
+        raise InputError(
+            f"the limit for quadrature is {MAX_NODES:,} points, and these are {n:,}: "
+            "use cell_areas as rougher weights"
+        )
+
+
 class Rules:
     """The quadrature rules of points (N, 3), each solved once. Callers copy the weights.
 
@@ -31,11 +40,7 @@ class Rules:
     """
 
     def __init__(self, points: Floats, entry: bool) -> None:
-        if len(points) > MAX_NODES:
-            raise InputError(
-                f"the limit for quadrature is {MAX_NODES:,} points, and these are "
-                f"{len(points):,}: use cell_areas as rougher weights"
-            )
+        refuse_weights(len(points))
         self._points, self._thorough = points, entry or len(points) <= _FEW
         self._solved: dict[int, Floats | None] = {0: _equal(len(points))}
 

@@ -93,6 +93,14 @@ def parse_ranks(value: Ranks) -> list[Span]:
     return _parse_spans(value, parse_rank, "rank", "1-3,5")
 
 
+def parse_rows(value: Sizes, least: int) -> list[int]:
+    """Sorted places of points, from any form that sizes take."""
+    spans = _parse_spans(
+        value, lambda row: parse_integer(row, "a fixed row", least, MAX_POINTS), "row", "1-10,15"
+    )
+    return [row for low, high in spans for row in range(low, high + 1)]
+
+
 def format_sizes(sizes: Iterable[int]) -> str:
     """The shortest text of ranges that `parse_sizes` reads back, such as "4-65,72"."""
     return format_spans((size, size) for size in sizes)

@@ -9,6 +9,9 @@ PUBLIC = ("catalog.cli", "catalog.errors.", "catalog.entry.", "catalog.support."
 # What the help lists, what the output is made of, and the types of the results.
 FOR_PARSING_AND_PRINTING = {
     "catalog.builders.intake.identify": {"Identification"},
+    "catalog.files.kinds": {"KINDS", "kind_of"},
+    "catalog.files.tables": {"write_rows"},
+    "catalog.geometry.weights": {"refuse_weights"},
     "catalog.formats.citations": {"bibtex"},
     "catalog.formats.reading": {"OPTIONS", "Reading", "spell_out"},
     "catalog.formats.spreadsheets": {"spreadsheet_text"},
