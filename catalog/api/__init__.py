@@ -13,7 +13,7 @@ from catalog.api.points import Points
 from catalog.api.times import Times
 
 
-class Catalog(Nodes, Lookups, Points, Analyses, Times, Exports, Pictures, Checks):
+class Catalog(Lookups, Points, Analyses, Times, Exports, Pictures, Nodes, Checks):
     """A catalog file, or the shipped catalog. No file stays open between calls.
 
     Parameters

@@ -8,13 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
 from catalog.formats.reading import OPTIONS, spell_out
-from catalog.passage.arrangements import Arrangement
-from catalog.potentials import Potential
 from catalog.storage.store import FilePath, Store, file_path
-from catalog.support.arrays import Floats
 
 _Call = TypeVar("_Call", bound=Callable[..., Any])
 
@@ -38,10 +33,6 @@ class Doors:
     def path(self) -> Path | None:
         """The catalog's file; None for the shipped catalog."""
         return self._store.path
-
-    def _generate(self, n: int, potential: Potential) -> Floats:
-        """Centres beyond the catalog."""
-        return np.asarray(Arrangement.spiral(n, potential).centres)
 
 
 def reads_points(call: _Call) -> _Call:

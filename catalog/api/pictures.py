@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Unpack
 
-from catalog.api.base import Doors, reads_points
+from catalog.api.base import reads_points
+from catalog.api.nodes import Nodes
 from catalog.formats.reading import Reading
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from catalog.formats.readers import Source
 
 
-class Pictures(Doors):
+class Pictures(Nodes):
     """Plots."""
 
     @reads_points
@@ -87,4 +88,4 @@ class Pictures(Doors):
         arguments = passed_on(locals(), but="self")
         from catalog.plots.draw import plot
 
-        return plot(self._store, self._generate, **arguments)
+        return plot(self._store, self.points, **arguments)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, SupportsIndex, Unpack
 
 from numpy.typing import ArrayLike
 
-from catalog.api.base import Doors, reads_points
+from catalog.api.base import reads_points
+from catalog.api.nodes import Nodes
 from catalog.formats.reading import Reading
 from catalog.passage.arrangements import Placement
 from catalog.passage.domains import TargetGiven
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from catalog.formats.readers import Source
 
 
-class Times(Doors):
+class Times(Nodes):
     """Mean first passage times."""
 
     @reads_points
@@ -45,8 +46,9 @@ class Times(Doors):
         Parameters
         ----------
         N : int, optional
-            From 1 to 100,000 windows, at the lowest `ne` minimum. Beyond the catalog, its energy is
-            fitted. Give one of `N`, `id` and `points`.
+            From 1 to 100,000 windows, at the lowest `ne` minimum. Beyond the catalog, the
+            expansion takes a fitted energy, and the coupled method `catalog.points(N, "ne")`.
+            Give one of `N`, `id` and `points`.
         radius : float, array of shape (N,), str or path
             The straight distance from a window's centre to its rim: one for all, or one for each.
             A name is that of a file of radii, or else of a column in the file `points`.
@@ -83,7 +85,7 @@ class Times(Doors):
         [0.26, 0.74]
         """
         question = Question.parse(ESCAPE, method, diffusivity, sphere_radius, start)
-        placement = Placement(self._store, self._generate, potential, rank, id, points, reading)
+        placement = Placement(self._store, self.points, potential, rank, id, points, reading)
         return one_passage(question, placement, N, radius)
 
     @reads_points
@@ -111,8 +113,9 @@ class Times(Doors):
         Parameters
         ----------
         N : int, optional
-            From 1 to 100,000 pores, at the lowest `nc` minimum. Beyond the catalog, its energy is
-            fitted. Give one of `N`, `id` and `points`.
+            From 1 to 100,000 pores, at the lowest `nc` minimum. Beyond the catalog, the
+            expansion takes a fitted energy, and the coupled method `catalog.points(N, "nc")`.
+            Give one of `N`, `id` and `points`.
         radius : float, array of shape (N,), str or path, optional
             The straight distance from a pore's centre to its rim, over the target's radius: one
             for all, or one for each. Radii from a file or a column are in the unit of `points`.
@@ -143,7 +146,7 @@ class Times(Doors):
         target = TargetGiven(target_radius, domain_radius, offset, volume, regular_part)
         lengths = pore_radius is not None
         question = Question.parse(CAPTURE, method, diffusivity, target=target, lengths=lengths)
-        placement = Placement(self._store, self._generate, potential, rank, id, points, reading)
+        placement = Placement(self._store, self.points, potential, rank, id, points, reading)
         return one_passage(question, placement, N, either(radius, pore_radius))
 
     @reads_points
@@ -203,7 +206,7 @@ class Times(Doors):
         target = TargetGiven(target_radius, domain_radius, offset, volume, regular_part)
         asked, lengths = parse_problem(problem), pore_radius is not None
         question = Question.parse(asked, method, diffusivity, sphere_radius, start, target, lengths)
-        placement = Placement(self._store, self._generate, potential, rank, id, points, reading)
+        placement = Placement(self._store, self.points, potential, rank, id, points, reading)
         return sweep(question, placement, N, either(radius, pore_radius))
 
     @reads_points
@@ -250,7 +253,5 @@ class Times(Doors):
         """
         from catalog.passage.comparison import compare
 
-        placement = Placement(
-            self._store, self._generate, potential, points=points, reading=reading
-        )
+        placement = Placement(self._store, self.points, potential, points=points, reading=reading)
         return compare(placement, radius, diffusivity, sphere_radius, method, samples)

@@ -214,6 +214,9 @@ def _print(result: "Passage", form: Format) -> None:
     print_record({name: value for name, value in record.items() if value is not None}, form)
     if result.source == "fit":
         notice(f"The catalog has no minimum at N = {result.N}, so the lowest energy is fitted.")
+    if result.source == "generated":
+        potential = "ne" if result.capacitance is None else "nc"
+        notice(f"The centres are those of: sphere-minima points {result.N} --potential {potential}")
     if result.mfpt is None and result.pore_radius is not None:
         notice("For the capture time, give --target-radius and --domain-radius.")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
-from catalog.entry import Entry
+from catalog.entry import Entry, PointSet
 from catalog.errors import InputError, NotSearchedError
 from catalog.formats.reading import given_options
 from catalog.geometry.sphere import from_angles
@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 CATALOG, SHIPPED, POINTS = "catalog", "shipped catalog", "points"
 FIT, GENERATED = "fit", "generated"
 
-# Good centres (N, 3) for a size and a potential. The builders make them, so a door hands this in.
-Generator = Callable[[int, Potential], Floats]
+# `catalog.points`, which a door hands in because it needs the builders.
+Generator = Callable[[int, str], PointSet]
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,7 @@ class Placement:
         """The arrangement itself; or in place of a fit, generated points."""
         if arrangement.centres is not None:
             return arrangement
-        centres = self.generate(arrangement.N, arrangement.potential)
+        centres = self.generate(arrangement.N, arrangement.potential.name).coordinates
         return Arrangement.at(centres, arrangement.potential, GENERATED)
 
 

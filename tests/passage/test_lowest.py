@@ -69,10 +69,10 @@ def test_a_nucleus_with_2000_pores():
 def test_beyond_the_catalog_the_fluxes_belong_to_generated_points():
     options = {"radius": 0.00625, "method": "coupled"}
     fitted, best = catalog.mfpt_capture(1100, radius=0.00625), catalog.mfpt_capture(1100, **options)
-    own = catalog.mfpt_capture(points=fibonacci(1100), **options)
+    own = catalog.mfpt_capture(points=catalog.points(1100, "nc"), **options)
     assert (best.source, best.id) == ("generated", None)
     assert best.fluxes == pytest.approx(own.fluxes, rel=1e-9)
-    assert best.capacitance < fitted.capacitance
+    assert abs(fitted.capacitance / best.capacitance - 1) < fitted.error_estimate
 
 
 def test_the_fit_reaches_100_000_windows():
