@@ -40,7 +40,7 @@ from catalog.validators import derivatives
 from catalog.validators.checks import check_entry
 
 # An id is kept only if it can serve as a word in a file, a link and a command.
-_PLAIN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.:+-]{0,99}")
+_PLAIN_ID = re.compile(r"[A-Za-z0-9_.:+-]{1,100}")
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,8 @@ class Claims:
             energy = None
         size = values.get("n", "").removesuffix(".0")
         sizes = (int(size),) if size.isdecimal() and len(size) < 20 else ()
-        return cls(values.get("potential") or None, values.get("id") or None, energy, sizes)
+        key = values.get("id", "").removeprefix("'")  # it keeps a spreadsheet from computing -1+2
+        return cls(values.get("potential") or None, key or None, energy, sizes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -172,6 +172,15 @@ def test_an_id_that_is_taken_or_no_plain_word_is_replaced(new, other, key):
     assert ids.count(key) == (key == "same")
 
 
+@pytest.mark.parametrize("key", ["-1+2", "+A1_b.c:d"])
+def test_an_id_may_start_with_any_of_its_characters(new, other, tmp_path, key):
+    path = other(f"UPDATE minima SET id = '{key}' WHERE rank = 2")
+    catalog.open(path).export(tmp_path / "guarded.csv")
+    for source, target in ((path, new), (tmp_path / "guarded.csv", tmp_path / "second.duckdb")):
+        import_files(target, source)
+        assert catalog.open(target).get(id=key).rank == 2
+
+
 def test_a_known_minimum_keeps_its_own_id(scratch_catalog, other):
     before = scratch_catalog.path.read_bytes()
     path = other("UPDATE minima SET id = id || '-theirs'")
