@@ -194,9 +194,7 @@ ADVISED = {
     r"point 3 \(line 5\) is the zero vector": np.delete(POINTS, 2, axis=0),
     r"not on a sphere: point 3 \(line 5\)": np.vstack([np.delete(POINTS, 2, axis=0), [0, 0, 1]]),
     "two columns without a header": POINTS,
-    "latitude angle .* outside -90 to 90 degrees": POINTS,
     "degrees or radians": from_angles(np.pi / 2 - LAT / 200, LON / 400),
-    "do not show whether theta or phi": from_angles(POLAR, np.abs(AZIMUTH)),
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.readers import limits
-from catalog.formats.readers.headers import mark_of, role_of, system_of
+from catalog.formats.readers.headers import landmarks, mark_of, role_of, system_of
 from catalog.formats.readers.records import CLAIMED, Claims, Table
 
 
@@ -99,6 +99,7 @@ def _holds_sets(value: list[Any] | tuple[Any, ...]) -> bool:
 
 def column_table(columns: Mapping[str, np.ndarray], label: str) -> Table:
     """The set in named columns: those that the names call for, or else all with numbers."""
+    flags = landmarks(column.tolist() for column in columns.values() if column.dtype.kind in "OU")
     if system_of(list(columns)):
         columns = {
             name: column
@@ -110,4 +111,4 @@ def column_table(columns: Mapping[str, np.ndarray], label: str) -> Table:
     if len({column.shape for column in columns.values()}) != 1:
         raise InputError("expected columns of numbers that have one length")
     values = np.column_stack([numbers(column) for column in columns.values()])
-    return Table(values, label, names=list(columns))
+    return Table(values, label, names=list(columns), beside=flags)

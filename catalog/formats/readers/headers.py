@@ -2,11 +2,15 @@
 
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
 
 from catalog.errors import InputError
+from catalog.support.arrays import Floats
 
-_ROLES = {
+ROLES = {
     name: role
     for role, names in {
         "x": "x",
@@ -22,11 +26,9 @@ _ROLES = {
     }.items()
     for name in names.split()
 }
-UNITS = {
-    "degrees": re.compile(r"(?<![a-z])(deg|degs|degrees)(?![a-z])|[(\[_]degree|[°º]", re.I),
-    "radians": re.compile(r"(?<![a-z])(rad|rads|radians?)(?![a-z])", re.I),
-}
-_LENGTHS = {
+ANGLES = ("azimuth", "polar", "latitude", "theta", "phi")
+FUNCTION = "(cos|sin|tan)(ine|gent)?"
+LENGTHS = {
     "m": "m|met(er|re)s?",
     "km": "km|kilomet(er|re)s?",
     "cm": "cm|centimet(er|re)s?",
@@ -36,14 +38,20 @@ _LENGTHS = {
     "Å": "å|[aå]ngstr[oö]ms?",
 }
 _FILLERS = re.compile(
-    "deg(ree)?s?|rad(ian)?s?|angle|coord(inate)?s?|pos(ition)?|in|º|" + "|".join(_LENGTHS.values())
+    "deg(ree)?s?|rad(ian)?s?|angle|coord(inate)?s?|pos(ition)?|in|º|" + "|".join(LENGTHS.values())
 )
 # Names of columns that say whether a row is a point: "out" if true, "in" if true, or a b-value.
 _MARKS = {
-    "out": re.compile(r"(is)?(imaginary|virtual|dummy|ghost|phantom|disabled|excluded?|b0)"),
+    "out": re.compile(
+        r"(is)?(imaginary|virtual|dummy|ghost|phantom|disabled|excluded?|b0|landmark(labels)?)"
+    ),
     "in": re.compile(r"(is)?(enabled|active|valid|included?)"),
     "b": re.compile(r"b(val(ue)?s?)?(smm2?)?"),
 }
+# An EEG cap is placed by the nose and the ears, which its file lists among the sensors.
+_LANDMARK = re.compile(
+    r"\b(?:fid(?:ucial)?[-_]?(?:nz|t9|t10|nas|[lr]pa|\d)?|nas(?:ion)?|nz|[lr]pa)\b"
+)
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 # In order of preference.
 _SYSTEMS = (
@@ -58,24 +66,27 @@ _SYSTEMS = (
 @functools.lru_cache(maxsize=1024)
 def role_of(name: str) -> str | None:
     """The coordinate that a column's name stands for: "Lat (deg)" gives "latitude"."""
-    return _ROLES.get(bare(name))
+    role = ROLES.get(bare(name))
+    explained = {ROLES.get(word) for word in words_in(name)} & set(ANGLES[:3])  # "θ (elevation)"
+    return explained.pop() if role in ANGLES[3:] and len(explained) == 1 else role
 
 
 def bare(name: str) -> str:
     """A name without its unit, in lower case: "Pore_radius (µm)" gives "pore radius"."""
-    words = _words(re.sub(r"(?<=\w)\s*[(\[].*", "", name[:100]))
+    words = words_in(re.sub(r"(?<=\w)\s*[(\[].*", "", name[:100]))
     return " ".join(word for word in words if not _FILLERS.fullmatch(word))
 
 
 def check_lengths(names: Sequence[str]) -> None:
     """Refuse columns that state different units of length."""
-    words = " ".join(word for name in names for word in _words(name))
-    units = [unit for unit, pattern in _LENGTHS.items() if re.search(rf"\b({pattern})\b", words)]
+    words = " ".join(word for name in names for word in words_in(name))
+    units = [unit for unit, pattern in LENGTHS.items() if re.search(rf"\b({pattern})\b", words)]
     if len(units) > 1:
         raise InputError(f"the header has both {units[0]} and {units[1]}: write lengths in one")
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
+    """The words and numbers of a text, in lower case."""
     return re.findall(r"[^\W_]+", text.lower().replace("co-lat", "colat"))
 
 
@@ -83,6 +94,23 @@ def mark_of(name: str) -> str | None:
     """What a column says of whether its rows are points: "IsImaginary" gives "out"."""
     bare = re.sub("[^a-z0-9]", "", name[:100].lower())
     return next((mark for mark, pattern in _MARKS.items() if pattern.fullmatch(bare)), None)
+
+
+@functools.lru_cache(maxsize=8)  # the sets of a file share its text
+def landmarks_in(text: str) -> frozenset[str]:
+    """The landmarks that a text names. One of the short names alone could be anything."""
+    found = frozenset(_LANDMARK.findall(text.lower()))
+    found -= {"nz"} if found & {"nas", "nasion"} else set()  # then it is an electrode
+    return found if len(found) > 1 or "fid" in "".join(found) else frozenset()
+
+
+def landmarks(columns: Iterable[Sequence[Any]]) -> dict[str, Floats]:
+    """Flags for the rows that a column of labels shows to be landmarks, if any does."""
+    for column in columns:
+        labels = [str(label).lower() for label in column]
+        if (found := landmarks_in(" ".join(set(labels)))) and found < set(labels):
+            return {"landmark labels": np.array([label in found for label in labels], float)}
+    return {}
 
 
 def system_of(names: Sequence[str]) -> tuple[str, ...]:
@@ -95,7 +123,8 @@ def header_cells(cells: Sequence[str]) -> list[str]:
     """The names in a header that was split at spaces, with each unit joined to its name."""
     names: list[str] = []
     for cell in cells:
-        if names and (cell.startswith(("(", "[", "°", "/")) or _FILLERS.fullmatch(cell.lower())):
+        unit = cell.startswith(("(", "[", "°", "/", "*")) or _FILLERS.fullmatch(cell.lower())
+        if names and (unit or re.search(rf"(?i)^{FUNCTION}$|[/*]$|[(\[][^)\]]*$", names[-1])):
             names[-1] += " " + cell
         elif cell.lower() not in ("and", "&"):
             names.append(cell)

@@ -21,6 +21,7 @@ class Limit:
             raise InputError(f"this is past the limit of {limit}")
 
 
+HEAD = 2**16  # the start of a file, in which its signature and its remarks are sought
 SET_POINTS = Limit(MAX_POINTS, "points in a set")
 SET_NUMBERS = Limit(16 * MAX_POINTS, "numbers in a set")  # with room for other columns
 # For the readers that hold a whole file at once.

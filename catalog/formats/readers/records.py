@@ -105,6 +105,7 @@ class Table:
     variable: str | None = None
     names: Sequence[str] = ()  # a header's cells
     title: str = ""  # the text above the numbers
+    remarks: tuple[str, ...] = ()  # any text of the file that may speak of them
     lines: Sequence[int] = ()  # of a text file: the line of each row
     texts: Mapping[tuple[int, int], str] = field(default_factory=dict)  # some cells with text
     cut: str = ""  # the last line, if its last number looks short and no line break follows

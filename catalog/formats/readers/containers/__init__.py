@@ -24,9 +24,6 @@ from catalog.formats.readers.records import MissingLibrary, Options, Table
 from catalog.formats.readers.text import read_text
 from catalog.storage.connection import first_line, is_duckdb_file
 
-# A signature is sought in this many bytes.
-_HEAD = 2**16
-
 
 @dataclass(frozen=True)
 class Format:
@@ -56,6 +53,7 @@ BINARY_FORMATS = (
     Format("Gmsh", r"\$MeshFormat", meshes.read_gmsh),
     Format("ASE trajectory", r"- of Ulm"),
     Format("glTF", r"glTF"),
+    Format("NRRD", r"NRRD000"),
 )
 _OBJ = r"([ \t]*((#|(mtllib|usemtl|[ogs]|v[nt])\b).*)?\n)*+[ \t]*v([ \t]+[-+.0-9][-+.0-9eE]*){3}"
 _GRO = r".*\n *\d+ *\n[ \d]{4}\d(?=.{0,9}[A-Za-z])[^.]{10}[ \d]{4}\d( *-?\d+\.\d+){3}"
@@ -75,6 +73,7 @@ TEXT_FORMATS = (
     Format("VASP", r"(.*\n){6,8} *(?i:direct|cartesian) *$", atoms.read_poscar),
     Format("CIF", r"(?s:.*?)^ *_atom_site[_.](fract|Cartn)_x", atoms.read_cif),
     Format("mol2", r"(#.*\n|\s)*+@<TRIPOS>", atoms.read_mol2),
+    Format("AmbDec", r"(?s:.*?)^/speakers/\{"),
     Format("VRML", r"#VRML"),
     Format("Abaqus", r"(?si:.*?^\*ELEMENT, *TYPE)"),
     Format("YAML", _YAML, documents.read_yaml),
@@ -90,7 +89,7 @@ def file_tables(path: Path, options: Options) -> list[Table]:
     with suppress(exports.NotAnExport):
         return within_limits(exports.read_text_export(path, options), options)
     data = read_bytes(path)
-    form = _format_of(data, options)
+    form, head = _format_of(data, options)
     try:
         tables = _read(form, data, options)
     except InputError as error:
@@ -102,7 +101,7 @@ def file_tables(path: Path, options: Options) -> list[Table]:
             if len(tables) == 1 and _is_plain(tables[0]) and has_points(tables[0], options):
                 return tables
         raise
-    return [replace(table, file=path.name) for table in tables]
+    return [replace(table, file=path.name, remarks=(*table.remarks, head)) for table in tables]
 
 
 def within_limits(tables: Iterable[Table], options: Options) -> list[Table]:
@@ -123,14 +122,15 @@ def _is_plain(table: Table) -> bool:
     return not table.fault and all(notice.endswith("'END'") for notice in table.notices)
 
 
-def _format_of(data: bytes, options: Options) -> Format:
+def _format_of(data: bytes, options: Options) -> tuple[Format, str]:
+    """The format, and the start of the file if it is a text."""
     for each in BINARY_FORMATS:
         if re.match(each.signature.encode(), data, re.DOTALL):
-            return each
+            return each, ""
     if meshes.is_binary_stl(data):
-        return Format("STL", "", meshes.read_stl)
-    head = decode(data[:_HEAD], options.encoding, whole=len(data) <= _HEAD)
-    return next(each for each in TEXT_FORMATS if re.match(each.signature, head, re.MULTILINE))
+        return Format("STL", "", meshes.read_stl), ""
+    head = decode(data[: limits.HEAD], options.encoding, whole=len(data) <= limits.HEAD)
+    return next(each for each in TEXT_FORMATS if re.match(each.signature, head, re.M)), head
 
 
 def _read(form: Format, data: bytes, options: Options) -> list[Table]:
@@ -142,6 +142,8 @@ def _read(form: Format, data: bytes, options: Options) -> list[Table]:
             return within_limits(form.read(data, options), options)
     except CatalogError:
         raise
+    except RecursionError as error:
+        raise InputError(f"the {form.name} file is nested too deeply to be read") from error
     # The libraries behind the readers answer damage with errors of every type.
     except Exception as error:
         cause = first_line(error)[:200] or type(error).__name__

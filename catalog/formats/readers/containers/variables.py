@@ -42,16 +42,16 @@ def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[
             arrays += lists or list(vectors)
     if not arrays and not joined:
         raise no_variable(options, variables)
-    units = " ".join(
-        v for n, v in variables.items() if "unit" in _leaf(n).lower() and isinstance(v, str)
-    )
+    texts = {n: str(v) for n, v in variables.items() if _is_text(v)}
+    units = " ".join(text for name, text in texts.items() if "unit" in _leaf(name).lower())
+    remarks = ("\n".join(f"{_leaf(name)}: {text}" for name, text in texts.items()),)
     marks = {n: v.ravel() for n, v in variables.items() if mark_of(_leaf(n)) and _rank(v) == 1}
 
     def placed(table: Table, name: str, path: str) -> Table:
         """With the flags and b-values that stand beside it or above it."""
         near = {n: v for n, v in marks.items() if path.startswith(n.removesuffix(_leaf(n)))}
         beside = {_leaf(n): numbers(vector) for n, vector in near.items()}
-        return replace(table, variable=name, title=units, beside=beside)
+        return replace(table, variable=name, title=units, remarks=remarks, beside=beside)
 
     for path, vectors in joined.items():
         named = {n: v for n, v in vectors.items() if role_of(_leaf(n))}
@@ -62,6 +62,10 @@ def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[
     for name in arrays:
         for table in array_tables(variables[name], f"variable {name}"):
             yield placed(table, name, name)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind == "U")
 
 
 def _leaf(path: str) -> str:

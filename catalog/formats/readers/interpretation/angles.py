@@ -1,98 +1,217 @@
 """Points from angles, in the one convention and unit that the header and the values allow."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import UNITS, role_of
-from catalog.formats.readers.interpretation.checks import LOPSIDED, Located, imbalance
-from catalog.formats.readers.records import Unsettled
+from catalog.formats.readers.headers import role_of
+from catalog.formats.readers.interpretation import units
+from catalog.formats.readers.interpretation.checks import LOPSIDED, Located, imbalance, spacing
+from catalog.formats.readers.records import Options, Proposal, Table, Unsettled
 from catalog.geometry import sphere
+from catalog.support.arguments import MAX_SIZE
 from catalog.support.arrays import Floats
 from catalog.support.tolerances import ANGLE_SLACK
 
-_HALF_TURN = {"degrees": 180.0, "radians": np.pi}
-# In half turns.
-_RANGES = {"polar": (0.0, 1.0), "latitude": (-0.5, 0.5)}
+# The half turn of the azimuth and that of the other angle, or 0 if z stands in its place.
+# Only the first two are read. The others are known so that they are not taken for those.
+_HALF_TURNS = {
+    "degrees": (180, 180),
+    "radians": (np.pi, np.pi),
+    "gon": (200, 200),
+    "multiples of π": (1, 1),
+    "fractions of a turn": (0.5, 0.5),
+    "hours": (12, 12),
+    "hours beside degrees": (12, 180),
+    "the radius of a polar plot, as in EEGLAB's .locs": (180, 1),
+    "a sine or cosine": (np.pi, 0),
+    "a sine or cosine beside degrees": (180, 0),
+}
+_RANGES = {"polar": (0.0, 1.0), "latitude": (-0.5, 0.5)}  # in half turns
+_AS_GOOD = 0.97  # of the best spacing
+_ODDS = 100  # by which one convention must be likelier than the next
+_FEW = 10  # a smaller symmetric set can be even in a convention that is not its own
+_EEG = re.compile(r"\b(eeg|besa|biosemi|easycap|site\W+theta|electrodes?|fp[12z]|cz)\b", re.I)
+_SAY_UNIT = "the option angles must say whether these are degrees or radians, since "
+SAY_COLUMNS = (
+    "the option columns must name each column as azimuth, polar (from the pole, signed or not), "
+    "latitude (from the equator) or other"
+)
+
+
+@dataclass(frozen=True)
+class Convention:
+    """A way to read angles (N, 2). One column runs from pole to pole, and the other around."""
+
+    column: int
+    role: str  # of that column: "polar" or "latitude"
+    unit: str
+
+    def turns(self, angles: Floats) -> tuple[Floats, Floats]:
+        """That column and the azimuth, in half turns."""
+        (around, down), values = _HALF_TURNS[self.unit], angles[:, self.column]
+        meridian = values / down if down else np.arccos(values) / np.pi
+        return meridian, angles[:, 1 - self.column] / around
+
+    def points(self, angles: Floats) -> Floats:
+        """The points (N, 3). The formulas hold for a signed angle too, and past a pole."""
+        meridian, azimuth = self.turns(angles)
+        polar = meridian if self.role == "polar" else 0.5 - meridian
+        return sphere.from_angles(np.pi * polar, np.pi * azimuth)
+
+    def outside(self, angles: Floats) -> list[int]:
+        """The points beyond the usual range of a polar angle or a latitude."""
+        (low, high), meridian = _RANGES[self.role], self.turns(angles)[0]
+        beyond = (meridian < low - ANGLE_SLACK) | (meridian > high + ANGLE_SLACK)
+        return np.flatnonzero(beyond).tolist()
 
 
 def from_angles(
-    found: Located, roles: Sequence[str], unit: str | None, names: Sequence[str]
+    found: Located, roles: Sequence[str], names: Sequence[str], own: Sequence[str], options: Options
 ) -> Located:
-    """Cartesian points in place of two columns of angles that have these roles and names."""
-    angles = dict(zip(roles, found.points.T, strict=True))
-    stated = unit or _stated_unit([name for name in names if role_of(name)], found.table.title)
-    unit = stated or _evident_unit(angles)
-    turns = {role: values / _HALF_TURN[unit] for role, values in angles.items()}
-    name, role = _meridian_angle(turns, unit, found)
-    polar = np.pi * (turns[name] if role == "polar" else 0.5 - turns[name])
-    azimuth = np.pi * next(values for other, values in turns.items() if other != name)
-    found = replace(found, points=sphere.from_angles(polar, azimuth))
+    """Cartesian points in place of two columns of angles with these roles.
+
+    `names` has one for each column of the table, and `own` is what the file calls the two.
+    """
+    angles, table = found.points, found.table
+    even = even_conventions(angles)
+    vouched = [{"angles": each.unit} for each in even[:1] if each.unit in units.READ]
+    if doubt := units.foreign_word(own):
+        raise InputError(doubt)
+    doubt = units.unknown_word(own) or ("" if vouched else units.remark(table) or lookalike(even))
+    if doubt and not options.angles:
+        raise _refusal(doubt, vouched)
+    headed = [*own, *filter(role_of, names)]
+    stated = {options.angles} if options.angles else units.stated(headed, table.title)
+    if len(stated) > 1:
+        raise _refusal(_SAY_UNIT + "the title names both", vouched)
+    unit = min(stated, default=evident_unit(angles))
+    # An azimuth in radians can run past 2π, so only the other angle can show degrees.
+    for each in _allowed(roles, "radians") if not stated and unit == "degrees" else ():
+        if angles[:, each.column].any() and not each.outside(angles):
+            reason = f"every {roles[each.column]} fits radians, though the other angle passes 2π"
+            raise _refusal(_SAY_UNIT + reason, vouched)
+    chosen = _convention(found, roles, names, unit, even, told=bool(options.columns))
+    found = replace(found, points=chosen.points(angles))
     if imbalance(found.points) >= LOPSIDED:
         if not stated:
-            raise _no_unit("the values leave it open")
+            raise _refusal(_SAY_UNIT + "the values leave it open", [{"angles": unit}])
         found = found.noting(f"in {unit}, the points cover a small part of the sphere")
-    if name != role and (name, role) != ("theta", "polar"):
-        meaning = role.replace("polar", "polar angle")
+    name, meaning = roles[chosen.column], chosen.role.replace("polar", "polar angle")
+    if name != chosen.role and (name, chosen.role) != ("theta", "polar"):
         found = found.noting(f"by its range, {name} is read as the {meaning}")
-    if found.table.cut:
-        found = found.noting(f"{found.table.cut} ends in a short number: is the file cut off?")
+    if beyond := chosen.outside(angles):
+        found = found.noting(f"the {meaning} passes a pole in {len(beyond)} of {len(angles)} rows")
+    if table.cut:
+        found = found.noting(f"{table.cut} ends in a short number: is the file cut off?")
     return found
 
 
-def _no_unit(reason: str) -> Unsettled:
-    message = f"the file does not say whether its angles are in degrees or radians, and {reason}"
-    return Unsettled(message, [{"angles": unit} for unit in _HALF_TURN])
+def evident_unit(angles: Floats) -> str:
+    """Degrees, if an angle passes 2π."""
+    return "degrees" if (np.abs(angles) > 2 * np.pi * (1 + ANGLE_SLACK)).any() else "radians"
 
 
-def _stated_unit(names: Sequence[str], title: str) -> str | None:
-    for text in (" ".join(names), title):
-        units = [unit for unit, pattern in UNITS.items() if pattern.search(text)]
-        if len(units) > 1 and text is title:
-            raise _no_unit("its title names both degrees and radians")
-        if len(units) > 1:
-            raise InputError("the header names both degrees and radians: write both angles in one")
-        if units:
-            return units[0]
-    return None
+def even_conventions(angles: Floats) -> list[Convention]:
+    """Those that space the points as in a minimum, best first. No wrong one does that by chance."""
+    gaps = {
+        each: spacing(each.points(angles))
+        for unit in (_HALF_TURNS if len(angles) <= MAX_SIZE else ())
+        for each in _every(unit)
+        if unit in units.READ or (len(angles) > 3 and 0.9 < np.ptp(each.turns(angles)[1]) < 2.01)
+    }
+    best = [each for each in gaps if gaps[each] > _AS_GOOD * max(gaps.values())]
+    return sorted(best, key=lambda each: (each.unit not in units.READ, -round(gaps[each], 2)))
 
 
-def _evident_unit(angles: Mapping[str, Floats]) -> str:
-    if not any((np.abs(each) > 2 * np.pi * (1 + ANGLE_SLACK)).any() for each in angles.values()):
-        return "radians"
-    # An azimuth in radians can run past 2π, so only the other angle can show degrees.
-    for name, values in angles.items():
-        roles = [name] if name in _RANGES else [] if name == "azimuth" else _RANGES
-        if values.any() and any(not _outside(values / np.pi, role).size for role in roles):
-            raise _no_unit(f"every {name} fits radians, though the other angle passes 2π")
-    return "degrees"
+def lookalike(even: Sequence[Convention]) -> str:
+    """The message for points that are even only in a unit that is not read; or nothing."""
+    if not even or even[0].unit in units.READ:
+        return ""
+    return f"by the even points that they give, the numbers hold {even[0].unit}{units.NOT_READ}"
 
 
-def _meridian_angle(turns: Mapping[str, Floats], unit: str, found: Located) -> tuple[str, str]:
-    """The column that runs from pole to pole, and whether it is "polar" or a "latitude"."""
-    for role in turns.keys() & _RANGES.keys():
-        if (outside := _outside(turns[role], role)).size:
-            low, high = (bound * _HALF_TURN[unit] for bound in _RANGES[role])
-            value = turns[role][outside[0]] * _HALF_TURN[unit]
-            raise Unsettled(
-                f"{found.place(int(outside[0]))} has the {role} angle {value:g}, outside "
-                f"{low:g} to {high:g} {unit}"
-            )
-        return role, role
-    greek = [name for name in turns if name != "azimuth"]
-    readings = [(n, role) for n in greek for role in _RANGES if not _outside(turns[n], role).size]
-    if len(readings) != 1:
-        names = [role_of(name) for name in found.table.names]
-        meanings = [dict.fromkeys(turns, "azimuth") | {name: role} for name, role in readings]
-        raise Unsettled(
-            f"the values do not show whether {' or '.join(greek)} is a polar angle or a latitude",
-            [{"columns": tuple(each.get(n or "", "other") for n in names)} for each in meanings],
-        )
-    return readings[0]
+def possible(angles: Floats, unit: str) -> list[Convention]:
+    """The conventions whose range fits, and a signed polar angle beside half a turn of azimuth."""
+    fitting = [each for each in _every(unit) if not each.outside(angles)]
+    polar = {Convention(1 - each.column, "polar", unit) for each in fitting}
+    return fitting + [each for each in polar - set(fitting) if not each.outside(np.abs(angles))]
 
 
-def _outside(turns: Floats, role: str) -> np.ndarray:
-    low, high = _RANGES[role]
-    return np.flatnonzero((turns < low - ANGLE_SLACK) | (turns > high + ANGLE_SLACK))
+def likeliest(angles: Floats, among: Sequence[Convention], cap: bool) -> list[Convention]:
+    """The convention that stands out, if one does. `cap` is whether the file is an EEG cap's.
+
+    Points that are spread over an area have a density of sin θ in their angles, and of 1 in
+    angles that are not theirs. A point at a pole counts as one beside it.
+    """
+    sines = {each: np.hypot(*each.points(angles).T[:2]) for each in among}
+    scores = {each: np.log(np.maximum(sines[each], 1 / len(angles))).sum() for each in among}
+    best = [each for each in among if scores[each] > max(scores.values()) - np.log(_ODDS)]
+    # A patch about the pole looks like one at the equator, but its azimuth does not go round.
+    if len(best) == 1 and (best[0].outside(angles) or np.ptp(best[0].turns(angles)[1]) >= 1.5):
+        return best
+    # Hardly anybody gives a polar angle a sign unless the azimuth has one too.
+    fitting = [each for each in among if not each.outside(angles)]
+    usual = len(fitting) == 1 and (len(among) == 1 or (fitting[0].role == "polar" and not cap))
+    return fitting if usual else []
+
+
+def is_cap(table: Table) -> bool:
+    """Whether a file speaks of EEG."""
+    return any(map(_EEG.search, table.remarks))
+
+
+def _every(unit: str) -> list[Convention]:
+    return [Convention(column, role, unit) for column in (0, 1) for role in _RANGES]
+
+
+def _allowed(roles: Sequence[str], unit: str) -> list[Convention]:
+    """The conventions that do not contradict the names. Theta and phi can be anything."""
+    named = [each for each in _every(unit) if roles[each.column] == each.role]
+    return named or [each for each in _every(unit) if roles[each.column] != "azimuth"]
+
+
+def _convention(
+    found: Located,
+    roles: Sequence[str],
+    names: Sequence[str],
+    unit: str,
+    even: Sequence[Convention],
+    told: bool,
+) -> Convention:
+    """What the angles are. If the user `told` it, their range does not matter."""
+    angles, allowed, cap = found.points, _allowed(roles, unit), is_cap(found.table)
+    if (named := len(allowed) == 1) and told:
+        return allowed[0]
+    even = [each for each in even if each.unit == unit]
+    among = [each for each in possible(angles, unit) if named or each in allowed]
+    likely = even or likeliest(angles, list(dict.fromkeys(among + allowed * named)), cap)
+    if len(fitting := [each for each in allowed if not each.outside(angles)]) == 1:
+        plain = named or (roles[fitting[0].column], fitting[0].role) == ("theta", "polar")
+        # BESA calls its signed polar angle the azimuth, and its azimuth the latitude.
+        signed = any(each.column != fitting[0].column and each.outside(angles) for each in likely)
+        overruled = (cap and signed) or (even and len(angles) >= _FEW)
+        if fitting[0] in likely or (plain and not overruled):
+            return fitting[0]
+    if named and not fitting:
+        (low, high), index = _RANGES[allowed[0].role], allowed[0].outside(angles)[0]
+        value = f"the {allowed[0].role} angle {180 * allowed[0].turns(angles)[0][index]:g}"
+        cause = f"{found.place(index)} has {value}, outside {180 * low:g} to {180 * high:g} degrees"
+    else:
+        either = " or ".join(role for role in roles if named or role != "azimuth")
+        cause = f"the values do not show whether {either} is a polar angle or a latitude"
+    # Only even points can speak against a header.
+    offered = [each for each in likely if each in allowed] or even
+    proposals = []
+    for each in offered[:1]:
+        meaning = {roles[each.column]: each.role, roles[1 - each.column]: "azimuth", "radius": "r"}
+        proposals.append({"columns": tuple(meaning.get(role_of(n) or "", "other") for n in names)})
+    raise _refusal(f"{cause}: {SAY_COLUMNS}", proposals)
+
+
+def _refusal(message: str, proposals: Sequence[Proposal]) -> InputError:
+    """An error that offers these options, and no others."""
+    return Unsettled(message, proposals) if proposals else InputError(message)

@@ -27,6 +27,8 @@ BALANCED, LOPSIDED, PATCH = 0.2, 0.75, 0.98
 CLUMPED = 0.5
 # A wrong reading scatters an even set as if at random: its evenness falls below this share.
 AS_EVEN = 0.75
+# Minima keep √N times their least gap above the first, and their imbalance below the second.
+_EVEN_GAP, _EVEN_BALANCE = 2.8, 0.01
 # Fewer points than this often lie in one half of the sphere by chance.
 _HALF_SPHERE_POINTS = 10
 
@@ -39,6 +41,7 @@ class Located:
     table: Table
     rows: Sequence[int]
     notices: tuple[str, ...] = ()
+    radial: bool = False  # the file gives each direction apart from its length
 
     def place(self, index: int) -> str:
         """A point, as a message names it."""
@@ -69,6 +72,14 @@ def evenness(points: Floats) -> float:
     """√N times the usual gap between directions: about 3.5 for a minimum, and 1.8 at random."""
     gaps = _gaps(points)
     return float(min(gaps.mean(), np.median(gaps)) * np.sqrt(len(points)))
+
+
+def spacing(points: Floats) -> float:
+    """√N times the least gap of points that are spread as well as a minimum's; of others, 0."""
+    if not imbalance(points) < _EVEN_BALANCE:
+        return 0.0
+    gap = float(_gaps(points).min() * np.sqrt(len(points)))
+    return gap if gap > _EVEN_GAP else 0.0
 
 
 def is_unit(points: Floats) -> bool:
@@ -173,8 +184,9 @@ def _off_sphere(located: Located, radii: Floats, worst: int) -> Unsettled:
         f"{located.place(worst)} is {radii[worst]:.6g} from the origin, "
         f"and the median distance is {np.median(radii):.6g}"
     )
-    if len(radii) >= CENTRE_POINTS:
-        return Unsettled(f"the points are not on a sphere: {detail}")
+    if len(radii) >= CENTRE_POINTS or located.radial:
+        proposals = [{"directions": True}] * located.radial
+        return Unsettled(f"the points are not on a sphere: {detail}", proposals)
     few = f"{len(radii)} points do not fix the centre of a sphere"
     return Unsettled(f"{few}, and about the origin they are not on a sphere: {detail}")
 

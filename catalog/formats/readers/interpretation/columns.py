@@ -7,13 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import bare, check_lengths, role_of, system_of
+from catalog.formats.readers.headers import ROLES, bare, check_lengths, role_of, system_of, words_in
 from catalog.formats.readers.interpretation.angles import from_angles
 from catalog.formats.readers.interpretation.checks import Located, is_unit
 from catalog.formats.readers.interpretation.omissions import omitted
 from catalog.formats.readers.records import Options, Table, Unsettled, quoted
-from catalog.formats.readers.text.cells import stands_for_number
+from catalog.formats.readers.text.cells import header_splits, stands_for_number
+from catalog.formats.readers.text.preamble import MAX_PREAMBLE
 from catalog.support.arrays import Floats
+
+_NUMBERED = re.compile(r"((v|var|x|col|column|field|unnamed:)[ _]?)?[-+.,0-9]*", re.I)
 
 
 def by_option(table: Table, options: Options) -> Located:
@@ -61,6 +64,23 @@ def by_header(table: Table, options: Options) -> Located | None:
             f"the header has {len(table.names)} names for {table.values.shape[1]} columns"
         )
     return _named(whole(table), names, options) if names else None
+
+
+def heading(table: Table) -> list[str]:
+    """The file's name for each column, be it one that is not understood; or none."""
+    if table.names:
+        roles = [name for name in table.names if role_of(name)]
+        headers = [table.names, roles] if system_of(roles) else [table.names]
+    else:  # A comment is taken for a header only if it names a coordinate.
+        lines = table.title.split("\n")[::-1][:MAX_PREAMBLE]
+        named = [line for line in lines if ROLES.keys() & words_in(line)]
+        plain = [line for line in lines if not line.startswith(tuple("#%!/"))]
+        headers = [
+            cells for line in named + plain for cells in header_splits(line) if len(cells) > 1
+        ]
+    # Programs number the columns that nobody named.
+    worded = (each for each in headers if not all(map(_NUMBERED.fullmatch, each)))
+    return next(filter(None, (_spread(each, table) for each in worded)), [])
 
 
 def without_extra(table: Table, options: Options) -> Table:
@@ -113,8 +133,9 @@ def cartesian(table: Table, columns: Sequence[int], options: Options) -> Located
 def _spread(names: Sequence[str], table: Table) -> list[str]:
     """A name for each column, where labels and ids may go unnamed; or none."""
     every, numeric = list(range(table.values.shape[1])), numeric_columns(table)
-    for columns in (every, numeric, without_ids(table, numeric)):
-        if len(columns) == len(names):
+    after_keyword = every[1:] if every[:1] != numeric[:1] else []
+    for columns in (every, numeric, without_ids(table, numeric), after_keyword):
+        if len(columns) == len(names) > 0:
             by_column = dict(zip(columns, names, strict=True))
             return [by_column.get(column, "") for column in every]
     return []
@@ -128,15 +149,20 @@ def _named(table: Table, names: list[str], options: Options) -> Located:
     for role in system:
         if roles.count(role) > 1:
             raise Unsettled(f"several columns are named {role}")
+    columns = [roles.index(role) for role in system]
+    stated = heading(table) or [""] * len(names)
+    own = [stated[column] for column in columns]
+    if len(system) == 3:
+        check_lengths(own)
     if len(table.names) != len(names):
         table = replace(table, names=names)
-    found = cartesian(table, [roles.index(role) for role in system], options)
+    found = cartesian(table, columns, options)
     if len(system) == 3 or not found.rows:
         return found
-    found = from_angles(found, system, options.angles, names)
+    found = from_angles(found, system, names, own, options)
     radii = table.values[found.rows][:, [role == "radius" for role in roles]]
     if radii.shape[1] == 1 and not np.isnan(radii).all():
-        return replace(found, points=found.points * radii)
+        return replace(found, points=found.points * radii, radial=True)
     return found
 
 

@@ -158,10 +158,11 @@ def _likeliest(table: Table, options: Options) -> Located:
         table = transposed(table)
         data = _data(table)
     if len(data) < 3 <= width and len(numeric := numeric_columns(table)) < width:
-        # Too few columns hold numbers: the error names the first cell that should.
-        cartesian(table, sorted({*numeric, *range(width)[-3:]}), options)
+        # Too few columns hold numbers: the error names the first cell that should, but no label.
+        empty = [c for c in range(width)[-3:] if c > min(numeric, default=-1)]
+        cartesian(table, sorted({*numeric, *empty}), options)
     if len(data) == 2 or (options.directions and len(varying(table)) == 2):
-        raise Unsettled("two columns without a header look like angles, of no stated convention")
+        raise Unsettled("two columns without a header lack a z, or look like angles of some kind")
     if len(data) < 3 or (height == 2 and len(data) > 3 and width > 4):
         raise Unsettled(f"{height} rows of {width} cells are not x, y and z")
     # Coordinates take both signs, and weights, ids and b-values do not.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from catalog.formats.readers.headers import mark_of
+from catalog.formats.readers.headers import landmarks_in, mark_of
 from catalog.formats.readers.interpretation.checks import centre_of, lengths, on_sphere
 from catalog.formats.readers.records import Options, Table
 from catalog.support.arrays import Floats
@@ -45,6 +45,8 @@ def omitted(table: Table, columns: Sequence[int], options: Options) -> tuple[Mas
         for reason, mask in reasons.items()
         if mask.any()
     ]
+    if not notices and (named := sorted(set().union(*map(landmarks_in, table.remarks)))):
+        notices.append(f"any rows of the landmarks {', '.join(named)} are read as points too")
     if gradients:
         notices.append(
             "this is a gradient table for diffusion MRI, and those are usually optimised with "

@@ -15,15 +15,15 @@ from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.content import decode
-from catalog.formats.readers.headers import TRUTH, header_cells, mark_of, role_of, system_of
+from catalog.formats.readers.headers import TRUTH, bare, landmarks, mark_of, role_of, system_of
 from catalog.formats.readers.records import Claims, Options, Table, frames, quoted
 from catalog.formats.readers.text.cells import (
     FACTOR,
     Line,
+    header_splits,
     is_decoration,
     number,
     numbers_in,
-    split,
     split_lines,
     stands_for_number,
 )
@@ -39,6 +39,8 @@ _STATED_SIZE = re.compile(
 )
 _KEYWORD = re.compile("[A-Z]{4,}( [0-9]+)+")
 _OFF = re.compile("(ST)?C?N?OFF", re.I)
+_IDS = ("id", "index", "idx", "no", "nr", "number", "channel", "ch")
+_NAMES, _MEASURES = ("name", "label", "speaker"), ("dist", "distance", "weight", "gain")
 _SET_COLUMNS = ("frame", "set", "configuration", "config")
 
 
@@ -60,9 +62,11 @@ class _Block:
             raise InputError(
                 f"no row of numbers is in the {_MAX_TITLES:,} characters to line {line.number}"
             )
-        self.head.append(line)
         if names := _names(line):
             self.names, self.keys = names, _keys([name.lower() for name in names])
+        elif self.head and self.names and _names(self.head[-1]):
+            self.names = _with_units(self.names, line)
+        self.head.append(line)
 
     def add_row(self, line: Line) -> None:
         if self.tail and len(self.rows) <= MAX_PREAMBLE and not self.has_width(len(line.cells)):
@@ -84,10 +88,12 @@ class _Block:
 
     def takes(self, line: Line) -> bool:
         """Whether a line is a row: by its look, or by what it has under the header's names."""
-        if line.is_row or not self.fits(line) or is_decoration(line.cells):
+        if line.is_row or not self.names or is_decoration(line.cells):
             return line.is_row
-        named = zip(self.names, line.cells, strict=False)
-        return any(role_of(name) and stands_for_number(cell) for name, cell in named)
+        keyword = len(line.cells) == len(self.names) + 1
+        named = zip(self.names, line.cells[keyword:], strict=False)
+        numbers = [stands_for_number(cell) for name, cell in named if role_of(name)]
+        return any(numbers) and (all(numbers) if keyword else self.fits(line))
 
     def fits(self, line: Line) -> bool:
         """Whether a line has a cell for each name."""
@@ -202,17 +208,39 @@ def _names(line: Line) -> list[str]:
         return names
     if len(line.cells) > 1 and system_of(line.cells) and re.search(r"[,;|\t]", line.text):
         return line.cells
-    bare = line.text.lstrip("#%!/ ").rpartition(": ")[2]
-    for separator in (";", "\t", ",", None):
-        cells = split(bare, separator)
-        if system_of(cells := cells if separator else header_cells(cells)):
-            return cells
-    return []
+    return next(filter(system_of, header_splits(line.text)), [])
+
+
+def _with_units(names: list[str], line: Line) -> list[str]:
+    """The names with the next line, if that repeats a word or looks like units otherwise."""
+    for cells in [line.cells + [""] * (line.width - len(line.cells)), *header_splits(line.text)]:
+        units = len(set(cells)) < len(cells) or re.search(r"[\[(°]|\b(deg|rad)", line.text)
+        if len(cells) == len(names) and units:
+            pairs = zip(names, cells, strict=True)
+            return [f"{name} ({unit})" if role_of(name) else name for name, unit in pairs]
+    return names
+
+
+def _after_keyword(names: list[str], rows: list[Line]) -> list[str]:
+    """The names, moved on by one if all rows open with a word that the first cannot name."""
+    cells, width = rows[0].cells, len(rows[0].cells)
+    if not 3 <= width <= len(names) or any(map(role_of, names[width - 1 :])):
+        return names
+    if stands_for_number(cells[0]) or any(row.cells[0] != cells[0] for row in rows):
+        return names
+    worded, first = not stands_for_number(cells[1]), bare(names[0])
+    steps = np.diff(numbers_in(["".join(row.cells[1:2]) for row in rows]))
+    # All points may have one name, but not one id.
+    counted = (steps > 0).all() if first in _IDS else first in _NAMES and (steps == 1).all()
+    misplaced = any(role_of(name) or bare(name) in _MEASURES for name in names[: 1 + worded])
+    ids = len(rows) > 1 and (counted or (worded and first in _IDS + _NAMES))
+    return ["keyword", *names][:width] if misplaced or ids else names
 
 
 def _table(block: _Block, open_line: int | None) -> Table:
     preamble = split_preamble(block.rows, block.head)
     rows = preamble.rows
+    block = replace(block, names=_after_keyword(block.names, rows)) if rows else block
     named = all(map(block.fits, rows))
     width = len(block.names) if named else max(len(row.cells) for row in rows)
     limits.SET_NUMBERS.check(width * len(rows))
@@ -231,6 +259,7 @@ def _table(block: _Block, open_line: int | None) -> Table:
         for c, name in enumerate(block.names)
         if named and mark_of(name)
     }
+    labels = ([row[c] for row in cells] for c in np.flatnonzero(unread.all(axis=0))[:MAX_PREAMBLE])
     first = {c: int(r) for c, r in enumerate(unread.argmax(axis=0)) if unread[r, c]}
     return Table(
         values,
@@ -242,7 +271,7 @@ def _table(block: _Block, open_line: int | None) -> Table:
         cut=f"line {open_line}" * (rows[-1].number == open_line and _ends_short(rows)),
         widths=[len(row.cells) for row in rows],
         fault=fault,
-        beside=flags,
+        beside=flags | landmarks(labels),
         decimal=mark,
         claims=_claims(block, rows[0], title, preamble.size),
         notices=(*preamble.notices, *_notices(block, rows, counted=bool(preamble.size))),

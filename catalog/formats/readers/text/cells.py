@@ -14,7 +14,7 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.content import CHUNK
-from catalog.formats.readers.headers import system_of
+from catalog.formats.readers.headers import header_cells, system_of
 from catalog.formats.readers.records import Options, quoted
 from catalog.support.arrays import Floats
 
@@ -146,6 +146,13 @@ def split(line: str, separator: str | None) -> list[str]:
     else:
         cells = line.split(separator)
     return [cell.strip().strip("\"'") for cell in cells]
+
+
+def header_splits(text: str) -> Iterator[list[str]]:
+    """The ways to part a title or a comment into names."""
+    bare = text.lstrip("#%!/ ").rpartition(": ")[2]
+    for separator in (";", "\t", ",", None):
+        yield split(bare, separator) if separator else header_cells(split(bare, None))
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

@@ -1,0 +1,248 @@
+"""Angles in any convention and unit are read right or refused, and no offered option misleads."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import pdist
+
+from catalog.errors import InputError
+from catalog.geometry.sphere import from_angles, random_points, to_angles
+from tests.formats.reading import lines, minimum, offers, read, refused
+
+FILES = 600
+# The 10-20 system, as a signed polar angle and an azimuth in degrees.
+TEN_TWENTY = np.array([
+    (0, 0), (46, 90), (46, -90), (46, 0), (-46, 0), (92, 0), (-92, 0),
+    *((side * polar, side * front * azimuth) for side in (1, -1) for front in (1, -1)
+      for polar, azimuth in [(92, 72), (92, 36), (60, 51)]),
+])  # fmt: skip
+CAP = from_angles(*np.radians(TEN_TWENTY.T))
+ROOM = from_angles(
+    np.radians([90] * 7 + [55] * 4 + [105]),
+    np.radians([0, 30, -30, 90, -90, 140, -140, 45, -45, 135, -135, 10]),
+)
+ICOSAHEDRON = minimum(12)
+SETS = {"icosahedron": ICOSAHEDRON, "cap": CAP}
+
+
+def degrees(points):
+    """The angles of the points by name. The last two pairs keep the azimuth within ±90."""
+    polar, azimuth = np.degrees(to_angles(points))
+    azimuth = (azimuth + 180) % 360 - 180
+    behind = np.abs(azimuth) > 90 + 1e-9
+    return {
+        "polar": polar,
+        "lat": 90 - polar,
+        "az": azimuth,
+        "signed": np.where(behind, -polar, polar),
+        "over": np.where(behind, 90 + polar, 90 - polar),
+        "front": azimuth - behind * np.copysign(180, azimuth),
+    }
+
+
+def table(form, points):
+    """A line for each point. The form may use the names of `degrees`, and some other units."""
+    columns = degrees(points)
+    for name in ("polar", "lat", "az"):
+        for unit, half in {"rad": np.pi, "gon": 200, "pi": 1, "h": 12}.items():
+            columns[f"{name}_{unit}"] = columns[name] * half / 180
+    rows = pd.DataFrame(columns | {"z": points[:, 2]}).round(7).to_dict("records")
+    return "".join(form.format(i=k, **row) + "\n" for k, row in enumerate(rows, 1))
+
+
+def congruent(points, expected):
+    """Whether two sets have the same distances, and so the same energies."""
+    return len(points) == len(expected) and np.allclose(pdist(points), pdist(expected), atol=1e-3)
+
+
+def outcomes(source):
+    """The points as they are read, or else as each option reads them that the refusal offers."""
+    try:
+        return [read(source)[0]]
+    except InputError as error:
+        return [read(source, **offer)[0] for offer, _ in offers(error)]
+
+
+BVEF = "<Electrode><Name>E{i}</Name><Theta>{signed}</Theta><Phi>{front}</Phi></Electrode>"
+REACHED = {
+    "easycap": ("Site Theta Phi\n{}", "E{i} {signed} {front}"),
+    "no labels": ("theta,phi\n{}", "{signed},{front}"),
+    "besa": ("{}", "EEG E{i} {signed} {front} 85"),
+    "biosemi": ("Electrode;θ (Inclination);φ (Azimuth)\n{}", "A{i};{signed};{front}"),
+    "brainvision": ("<Electrodes>{}</Electrodes>", BVEF),
+    "eeglab": ("label theta phi\n{}", "E{i} {az} {lat}"),
+    "eeglab without a header": ("{}", "{i} {az} {lat} E{i}"),
+    "over the pole": ("Azimuth,Elevation\n{}", "{front},{over}"),
+    "keyword": ("# id dist azim elev conn\n{}", "add_spkr S{i} 2.0 {az} {lat}"),
+    "keyword and numbers": ("# id dist azim elev conn\n{}", "add_spkr {i} 2.0 {az} {lat}"),
+    "keyword and port": ("# id azim elev conn\n{}", "add_spkr S{i} {az} {lat} out{i}"),
+    "one type": ("# type azim elev gain\n{}", "dome {az} {lat} 1.{i}"),
+    "ranges": ("phi [-pi..pi];polar [0, pi]\n{}", "{az_rad};{polar_rad}"),
+    "formula": ("# x = sin(theta) cos(phi)\n# took 3 hours\naz polar\n{}", "{az} {polar}"),
+    "cosine beside": ("az,polar,cos_theta\n{}", "{az},{polar},{z}"),
+}
+
+
+@pytest.mark.parametrize("points", SETS)
+@pytest.mark.parametrize("name", REACHED)
+def test_a_convention_is_read_or_the_one_offer_reads_it(save, name, points):
+    around, row = REACHED[name]
+    [found] = outcomes(save(around.format(table(row, SETS[points]))))
+    assert congruent(found, SETS[points])
+
+
+NAMED = [
+    ("gon", "lon (gon),lat (gon)\n{}", "{az_gon},{lat_gon}"),
+    ("gon", "lon_gon,lat_gon\n{}", "{az_gon},{lat_gon}"),
+    ("gon", "lon,lat\ngon,gon\n{}", "{az_gon},{lat_gon}"),
+    ("gon", "# All angles are in gon\n{}", "{az_gon} {lat_gon}"),
+    ("gon", "lon lat\n{}# readings in gon\n", "{az_gon} {lat_gon}"),
+    ("gon", "lon lat unit\n{}", "{az_gon} {lat_gon} gon"),
+    ("grad", "az [grad];el [grad]\n{}", "{az_gon};{lat_gon}"),
+    ("furlong", "az [furlong];el [furlong]\n{}", "{az_gon};{lat_gon}"),
+    ("furlong", "<rig unit='furlong'>{}</rig>", "<at az='{az_gon}' el='{lat_gon}'/>"),
+    ("furlong", '{{"points": [{{"az":0,"el":1}}{}], "angleUnit": "furlong"}}',
+     ',{{"az":{az_gon},"el":{lat_gon}}}'),
+    ("pi", "azimuth [pi rad],polar [pi rad]\n{}", "{az_pi},{polar_pi}"),
+    ("pi", "phi/pi theta/pi weight\n{}", "{az_pi} {polar_pi} 0.08"),
+    ("π", "# φ / π  θ / π\n{}", "{az_pi} {polar_pi}"),
+    ("hours", "lon (hours),lat (deg)\n{}", "{az_h},{lat}"),
+    ("'h'", "ra_h,dec_deg,mag\n{}", "{az_h},{lat},4.{i}"),
+    ("cos", "cos_theta,phi\n{}", "{z},{az_rad}"),
+    ("cos", "# cos(theta) phi\n{}", "{z} {az_rad}"),
+    ("cosine", "{}", "{z} {az_rad}"),
+    ("polar plot", "{}", "{i}\t{az}\t{polar_pi}\tE{i}"),
+    ("AmbDec", "/version 3\n/speakers/{{\n{}/}}\n", "add_spkr S{i} 2.0 {az} {lat} out"),
+    ("NRRD", "NRRD0005\n{}", "DWMRI_gradient_{i}:={z} 0 0"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("points", SETS)
+@pytest.mark.parametrize(("word", "around", "row"), NAMED, ids=[each[1][:24] for each in NAMED])
+def test_what_is_not_understood_is_named_and_nothing_is_offered(save, word, around, row, points):
+    refused(save(around.format(table(row, SETS[points]))), f": .*{word}")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Electrode Azimuth Latitude", "E{i} {signed} {front}"),  # as BESA calls them
+        ("az,elevation (from the pole)", "{az},{polar}"),
+        ("lat lon", "{az} {lat}"),
+    ],
+)
+def test_only_even_points_speak_against_a_header(save, header, row):
+    refused(save(f"{header}\n{table(row, CAP)}"), "columns must name|not understood")
+    [found] = outcomes(save(f"{header}\n{table(row, ICOSAHEDRON)}"))
+    assert congruent(found, ICOSAHEDRON)
+
+
+@pytest.mark.parametrize("options", [{"angles": "degrees"}, {"columns": "lon,lat"}])
+def test_no_option_turns_a_stated_unit_into_another(save, options):
+    refused(save("lon_gon,lat_gon\n" + table("{az_gon},{lat_gon}", CAP)), "'gon'", **options)
+
+
+def test_the_option_angles_sets_an_unknown_word_aside(save):
+    header = "lon (Grad),lat (Grad)\n"  # German for degrees
+    refused(save(header + table("{az},{lat}", ICOSAHEDRON)), "'grad'", ICOSAHEDRON)
+    assert congruent(read(save(header + table("{az},{lat}", ROOM)), angles="degrees")[0], ROOM)
+
+
+@pytest.mark.parametrize(("role", "name"), [("polar", "signed"), ("latitude", "over")])
+def test_any_angle_is_read_once_the_user_has_named_it(save, role, name):
+    points = random_points(6, np.random.default_rng(1))
+    path = save("Site Theta Phi\n" + table(f"E{{i}} {{{name}}} {{front}}", points))
+    found, told = read(path, columns=f"label,{role},azimuth")
+    np.testing.assert_allclose(found, points, atol=1e-7)
+    assert "passes a pole" in told
+
+
+def test_an_uneven_layout_with_radii_hears_of_directions(save):
+    rows = table("  - {{position: {{az: {az}, el: {lat}, r: 2.{i}}}}}", ROOM)
+    refused(save("speakers:\n" + rows), "not on a sphere.*--directions", ROOM)
+
+
+@pytest.mark.parametrize("header", ["label,x,y", "name,X (mm),Z (mm)"])
+def test_a_missing_coordinate_is_named(save, header):
+    missing = "z" if "y" in header else "y"
+    refused(save(header + "\n" + lines("P{i},{},{}", CAP)), f"there is no {missing} among")
+
+
+@pytest.mark.parametrize("labels", [("FidNz", "FidT9", "FidT10"), ("Nasion", "LPA", "RPA")])
+def test_landmarks_are_left_out_or_told(save, labels):
+    marks = np.array([[0, 0.8, -0.6], [-0.8, 0, -0.6], [0.8, 0, -0.6]])
+    frame = pd.DataFrame(np.vstack([marks, CAP]), columns=list("xyz"))
+    frame.insert(0, "name", [*labels, *(f"E{k}" for k in range(len(CAP)))])
+    for source in (save(frame.to_csv(sep=" ", header=False, index=False)), frame):
+        points, told = read(source)
+        assert congruent(points, CAP) and "3 of 22 rows, flagged by landmark" in told
+    assert labels[1].lower() in read(save(frame.to_json(orient="records")))[1]
+
+
+# Half a turn in each unit, and the ways to spell it.
+UNITS = [
+    (180, ["deg", "degrees", "°"]),
+    (np.pi, ["rad", "radians"]),
+    (200, ["gon", "grad", "gradians"]),
+    (1, ["pi", "π", "pi rad", "semicircles"]),
+    (12, ["hours", "hr"]),
+    (0.5, ["turns", "rev", "2pi"]),
+    (1000 * np.pi, ["mrad"]),
+    (10_800, ["arcmin"]),
+    (128, ["brad", "steps"]),
+]
+# The two angles, each with the names that it goes by.
+AROUND, GREEK = ["azimuth", "az", "lon"], (["theta", "Theta", "θ"], ["phi", "Phi", "φ"])
+CONVENTIONS = [
+    (("polar", "az"), (["polar", "colatitude", "inclination"], AROUND)),
+    (("lat", "az"), (["lat", "elevation", "el"], AROUND)),
+    (("signed", "front"), (["polar", "Inclination"], AROUND)),
+    (("over", "front"), (["Elevation"], AROUND)),
+    *((pair, GREEK) for pair in [("polar", "az"), ("az", "polar"), ("az", "lat")]),
+    (("signed", "front"), GREEK),
+]
+
+
+def written(points, rng):
+    """The points as angles, in a random convention, unit, header and format."""
+
+    def one(choices):
+        return choices[rng.integers(len(choices))]
+
+    (pair, names), (half, words) = one(CONVENTIONS), one(UNITS[:2] if one([0, 1]) else UNITS)
+    angles, word = degrees(points), one(words)
+    angles["az"] %= 360
+    angles["az"] -= 360 * (angles["az"] > 180) * one([0, 1])
+    places = ["{} ({})", "{} [{}]", "{}_{}", "{}/{}", "{} in {}", "above"]
+    place = one(places + ["{}"] * 4 * (half in (180, np.pi)))
+    columns = {
+        (one(each) if place == "above" else place.format(one(each), word)): angles[key] * half / 180
+        for key, each in list(zip(pair, names, strict=True))[:: one([1, -1])]
+    }
+    frame = pd.DataFrame(columns).round(8)
+    if one([0, 1]):
+        frame.insert(0, "label", [f"E{k}" for k in range(len(points))])
+    if one([0, 0, 1]):
+        frame["weight"] = rng.uniform(0.05, 0.1, len(points)).round(4)
+    if one([0, 0, 0, 1]):
+        unit = {"unit": word} if place == "above" else {}
+        return json.dumps(unit | {"points": frame.to_dict(one(["records", "list"]))})
+    title = one(["# angles in {}\n", "Unit: {}\n"]).format(word) * (place == "above")
+    header = place not in ("above", "{}") or pair[0] == "over" or one([True, True, False])
+    return title + frame.to_csv(sep=one(",;\t"), index=False, header=header)
+
+
+def test_random_conventions_units_and_headers(save):
+    rng = np.random.default_rng(26)
+    sets = [minimum(size, size) for size in (4, 6, 9, 12, 20, 32, 47)]
+    sets += [CAP, ROOM, (dense := minimum(90))[dense[:, 2] > -0.4]]
+    sets += [random_points(size, rng) for size in (8, 15, 60)]
+    reached = 0
+    for _ in range(FILES):
+        points = sets[rng.integers(len(sets))]
+        results = outcomes(save(text := written(points, rng)))
+        assert all(congruent(each, points) for each in results), text
+        reached += bool(results)
+    assert reached > 0.45 * FILES  # two in five have a unit that is not read
