@@ -231,6 +231,12 @@ def test_matlab_73(version_73):
     check_cells(version_73)
 
 
+def test_a_named_datatype_is_passed_over(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["real"], file["points"] = np.dtype("f8"), POINTS
+    same(read_points(tmp_path / "a.h5"))
+
+
 def test_matlab_73_names_the_extra_that_it_needs(version_73, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(InputError, match=r"sphere-minima\[hdf5\]"):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import struct
 import sys
 import zipfile
@@ -262,6 +263,43 @@ def without_extra(monkeypatch):
     return remove
 
 
+HEADER, ROWS = [["x", "y", "z"]], OTHER.tolist()
+FORMULAS = {
+    "last row": [*HEADER, *ROWS[:11], ["=-A2", "=-B2", "=-C2"]],
+    "first row": [["=-A2", "=-B2", "=-C2"], *ROWS[1:]],
+    "half": [*ROWS[:6], *([f"=-{c}{r}" for c in "ABC"] for r in range(1, 7))],
+    "one cell": [*HEADER, *ROWS[:11], [*ROWS[11][:2], "=-C2"]],
+    "labelled": [*(["P", *row] for row in ROWS[:11]), ["P", "=-B1", "=-C1", "=-D1"]],
+    "last column": [[*row[:11], "=-A1"] for row in OTHER.T.tolist()],
+    "angles": [["lon", "lat"], *LON_LAT[:8], ["=A2+180", "=-B2"]],
+}
+
+
+@pytest.mark.parametrize("directions", [False, True])
+@pytest.mark.parametrize("name", FORMULAS)
+def test_a_formula_without_a_value_never_costs_a_point(made, name, directions):
+    path = made(workbook(points=FORMULAS[name]))
+    refused(path, r"formula in cell [A-L]\d+ has no stored value", directions=directions)
+
+
+@pytest.mark.parametrize("stored", [0, ROWS[11][2]])
+def test_a_stored_value_is_read_unless_it_is_a_placeholder(made, stored):
+    with zipfile.ZipFile(path := made(workbook(points=FORMULAS["one cell"]))) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, re.sub("<v ?/>|<v></v>", f"<v>{stored}</v>", part))
+    if stored:
+        assert are_same(read(path)[0], OTHER)
+    else:
+        refused(path, "formula in cell C13")
+
+
+def test_formulas_beside_the_points_do_no_harm(made):
+    rows = [["x", "y", "z", "norm"], *([*row, "=SUMSQ(A2:C2)"] for row in ROWS)]
+    assert are_same(read(made(workbook(points=[*rows, ["Total", "=SUM(B2:B13)"]])))[0], OTHER)
+
+
 def zipped(name, content):
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zip_:
         zip_.writestr(name, content)
@@ -276,6 +314,7 @@ def zipped(name, content):
         (lambda: "#VRML V2.0 utf8\n", "VRML format is not read"),
         (lambda: json.dumps({"type": "Feature", "geometry": {"type": "Polygon"}}), "a Polygon"),
         (lambda: "a: &a [1, 2]\nb:\n- [*a, *a]\n", "aliases"),
+        (lambda: "a:\n- " + "[" * 600 + "]" * 600, "YAML file is nested too deeply"),
         (lambda: '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
         (lambda: zipped("xl/workbook.xml", bytes(FOREIGN_BYTES.most + 1)), "limit of 32 MiB"),
         (lambda: "ply\nformat ascii 1.0\nelement vertex 999999999999\nend_header\n", "limit of"),

@@ -39,7 +39,8 @@ def read_mat73(data: bytes, options: Options) -> Iterator[Table]:
         if isinstance(node, h5py.Group):
             own = [name for name in node if isinstance(node.get(name, getlink=True), h5py.HardLink)]
             return {name: value(node[name]) for name in own if not name.startswith("#")}
-        if node.external or node.is_virtual or node.shape is None:
+        stored = isinstance(node, h5py.Dataset) and not (node.external or node.is_virtual)
+        if not stored or node.shape is None:
             return None
         if node.attrs.get("MATLAB_empty"):
             return np.empty((0, 0))
