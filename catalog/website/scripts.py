@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from catalog.entry import Entry
 from catalog.errors import InputError
@@ -22,34 +23,20 @@ from catalog.geometry.hull import coordination, triangles
 from catalog.potentials import TITLES, parse_potential
 from catalog.storage.filters import Filters
 from catalog.storage.schema import ALL_MINIMA
-from catalog.support.arrays import Integers
 from catalog.support.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
 from catalog.support.progress import Progress
 from catalog.support.version import __version__
+from catalog.website.standing import UNRECORDED, standings
 
 # Points in one batch: about 0.7 MB, so a size with thousands of minima opens as fast as any.
 BATCH_POINTS = 20_000
-
-_LEVELS = """
-SELECT potential, N, status, relaxations, estimated_unseen, minima, lowest, energy, source
-FROM coverage LEFT JOIN (
-    SELECT potential, N, min(energy) AS lowest FROM minima GROUP BY ALL
-) USING (potential, N) LEFT JOIN (
-    SELECT potential, N, min(energy) AS energy, arg_min(source, energy) AS source
-    FROM published GROUP BY ALL
-) USING (potential, N)
-"""
-_LEVEL_FIELDS = ("status", "relaxations", "unseen", "found", "lowest", "published", "source")
 
 
 def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, str]]:
     """The name and text of each script, a level at a time."""
     counts = chosen.counts()
     total, done = sum(counts.values()), 0
-    searches = {
-        (name, size): dict(zip(_LEVEL_FIELDS, rest, strict=True))
-        for name, size, *rest in chosen.store.rows(_LEVELS)
-    }
+    searches = standings(chosen.store)
     levels: list[dict[str, Any]] = []
     odd_ids = []
     groups = itertools.groupby(chosen.entries(), lambda entry: (entry.potential, entry.N))
@@ -67,7 +54,7 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
             | {"stamp": stamp.hexdigest()[:12]}
             | {"id": lowest.id, "energy": lowest.energy, "point_group": lowest.point_group}
             | {"coordination_counts": lowest.coordination_counts}
-            | searches.get((name, size), dict.fromkeys(_LEVEL_FIELDS))
+            | searches.get((name, size), UNRECORDED)
         )
         # The page finds any other id's level from the id itself.
         odd_ids += [
@@ -96,20 +83,32 @@ def _level_scripts(number: int, entries: Sequence[Entry], batch: int) -> Iterato
     records = [facts(entry) | {"labels": labels(entry)} for entry in entries]
     yield _script(f"level-{number}", _table(records))
     for part, first in enumerate(range(0, len(entries), batch)):
-        some = entries[first : first + batch]
-        points, degrees = [entry.coordinates for entry in some], np.array(list(map(_degrees, some)))
-        arrays = {"points": np.array(points, "<f8"), "degrees": degrees.clip(max=255).astype("u1")}
-        yield _script(
-            f"level-{number}-{part}",
-            {name: base64.b64encode(array.tobytes()).decode() for name, array in arrays.items()},
-        )
+        yield _script(f"level-{number}-{part}", _batch(entries[first : first + batch]))
 
 
-def _degrees(entry: Entry) -> Integers:
-    """Each particle's number of neighbours. With no diagonal to choose, the hull alone gives it."""
-    if entry.quadrilateral_faces == 0:
-        return np.bincount(triangles(entry.coordinates).ravel(), minlength=entry.N)
-    return coordination(entry.coordinates).degrees
+def _batch(entries: Sequence[Entry]) -> dict[str, Any]:
+    """The points of some minima of one size, and each particle's number of neighbours.
+
+    The page finds a hull's triangles itself, unless there are diagonals to choose.
+    """
+    degrees, meshes = [], {}
+    for entry in entries:
+        if entry.quadrilateral_faces == 0:
+            corners = triangles(entry.coordinates)
+        else:
+            corners = coordination(entry.coordinates).triangles
+            meshes[entry.id] = corners.tolist()
+        degrees.append(np.bincount(corners.ravel(), minlength=entry.N))
+    return {
+        "ids": [entry.id for entry in entries],
+        "points": _base64([entry.coordinates for entry in entries], "<f8"),
+        "degrees": _base64(np.clip(degrees, 0, 255), "u1"),
+        "meshes": list(meshes.items()),
+    }
+
+
+def _base64(values: ArrayLike, kind: str) -> str:
+    return base64.b64encode(np.array(values, kind).tobytes()).decode()
 
 
 def _formula(name: str) -> list[tuple[float, str, float | None]]:

@@ -1,5 +1,7 @@
 """An atlas shares its folder safely."""
 
+import shutil
+
 import duckdb
 import pytest
 
@@ -7,11 +9,6 @@ import catalog
 from catalog.storage.published import DATA
 from catalog.storage.store import Store
 from catalog.website import write_atlas
-
-
-@pytest.fixture
-def store(small_catalog):
-    return Store.open(small_catalog.path)
 
 
 def contents(folder):
@@ -32,8 +29,8 @@ def test_a_refresh_drops_old_data_and_keeps_the_users_files(store, tmp_path):
     }
     for name, content in own.items():
         (site / name).write_bytes(content)
-    write_atlas(store, site, "log", 4)
-    write_atlas(store, fresh, "log", 4)
+    write_atlas(store, site, "coulomb", 4)
+    write_atlas(store, fresh, "coulomb", 4)
     assert contents(site) == contents(fresh) | own
 
 
@@ -51,9 +48,9 @@ def test_a_users_file_of_the_same_name_is_not_overwritten(store, tmp_path, name)
 
 
 @pytest.mark.slow
-def test_a_failure_leaves_the_earlier_atlas(scratch_catalog, tmp_path):
-    store, site = Store.open(scratch_catalog.path), tmp_path / "site"
-    write_atlas(store, site, "log", "4-6")
+def test_a_failure_leaves_the_earlier_atlas(store, tmp_path):
+    store, site = Store.open(shutil.copy(store.path, tmp_path)), tmp_path / "site"
+    write_atlas(store, site, "coulomb", "4-6")
     before = contents(site)
     with duckdb.connect(store.path) as connection:
         connection.execute("UPDATE minima SET coordinates = [] WHERE N = 12")
@@ -74,6 +71,6 @@ def test_bad_requests_write_nothing(store, tmp_path):
 
 @pytest.mark.slow
 def test_the_command(cli, store, tmp_path):
-    done = cli("atlas", tmp_path, "--db", store.path, "--potential", "nc", "--n", "4-6")
+    done = cli("atlas", tmp_path, "--db", store.path, "--potential", "ne", "--n", "4-6")
     assert (tmp_path / "index.html").as_uri() in done.stderr
     assert len(list(tmp_path.glob("atlas-files/level-?.js"))) == 3

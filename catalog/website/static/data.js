@@ -5,6 +5,7 @@ const atlasData = new Map();
 
 const data = (() => {
   const KEPT_SCRIPTS = 16;
+  const REWRITTEN = "The atlas has been written again since this page was opened. Reload the page.";
   const loads = new Map();
 
   // A script's content, passed through `decode`. The latest few stay in memory.
@@ -36,6 +37,7 @@ const data = (() => {
   function entries(level) {
     return load(`level-${level.number}`, level.stamp, (table) => {
       const records = recordsOf(table);
+      if (records[0].potential !== level.potential || records[0].N !== level.N) throw new Error(REWRITTEN);
       // An atlas of some ranks or point groups may lack the lowest of the size.
       const lowest = level.lowest ?? records[0].energy;
       return records.map(({ labels, ...facts }, index) => (
@@ -44,18 +46,19 @@ const data = (() => {
     });
   }
 
-  // One minimum's points as [x, y, z], and the number of neighbours of each.
+  // One minimum's points as [x, y, z], the number of neighbours of each, and any stored triangles.
   async function shape(level, entry) {
     const name = `level-${level.number}-${Math.floor(entry.index / level.batch)}`;
-    const batch = await load(name, level.stamp, ({ points, degrees }) => (
-      { points: new DataView(bytes(points).buffer), degrees: bytes(degrees) }
+    const batch = await load(name, level.stamp, ({ ids, points, degrees, meshes }) => (
+      { ids, points: new DataView(bytes(points).buffer), degrees: bytes(degrees), meshes: new Map(meshes) }
     ));
-    const first = (entry.index % level.batch) * level.N;
+    const first = batch.ids.indexOf(entry.id) * level.N;
+    if (first < 0) throw new Error(REWRITTEN);
     const degrees = Array.from(batch.degrees.subarray(first, first + level.N));
     const points = degrees.map((_, i) => (
       [0, 1, 2].map((axis) => batch.points.getFloat64(8 * (3 * (first + i) + axis), true))
     ));
-    return { points, degrees };
+    return { points, degrees, triangles: batch.meshes.get(entry.id) };
   }
 
   return { recordsOf, entries, shape };

@@ -1,99 +1,43 @@
-// The minima of one level: their spectrum, and their table.
+// The minima of one level: how they were searched for, their spectrum, and their table.
 "use strict";
 
-function createListing(choose) {
-  const table = createTable(byId("level"), [
-    {
-      title: "Rank", key: "rank", meaning: "The place by energy among the minima of this size: 1 is the lowest.",
-      cell: (e) => element("a", { href: addressOf(e.id), tabindex: -1 }, e.rank),
+// `reveal` is called when a click chooses a row.
+function createListing(reveal) {
+  let chosen = null, view = {};
+  // A key that is held down adds one step to the history, and not one for each minimum passed.
+  const choose = ({ id }, held) => address.go(address.of({ id, ...view }), { replace: held });
+  const spectrum = createSpectrum(choose);
+  const table = createTable(byId("level"), {
+    columns: COLUMNS.listing,
+    nouns: ["minimum", "minima"],
+    unseen: ["id", "potential", "N"],
+    change: (next) => address.go(address.of({ id: chosen.id, ...next }), { replace: true }),
+    step: (entry, event) => choose(entry, event.repeat),
+    open(entry) {
+      choose(entry);
+      reveal();
     },
-    { title: "Energy", key: "energy", meaning: "The sum of h(r) over all pairs.", cell: (e) => format.energy(e.energy) },
-    {
-      title: "Above lowest", key: "gap", meaning: "The energy less that of rank 1.",
-      cell: (e) => format.short(e.gap), minor: true,
-    },
-    SHARED_COLUMNS.group,
-    SHARED_COLUMNS.five,
-    SHARED_COLUMNS.seven,
-    {
-      title: "Eigenvalue", key: "min_hessian_eigenvalue", cell: (e) => format.short(e.min_hessian_eigenvalue), minor: true,
-      meaning: "The smallest eigenvalue of the Hessian, without the rotations. A small one means a shallow minimum.",
-    },
-    { title: "Hits", key: "hits", meaning: "How many relaxations of the search ended here.", minor: true },
-  ], ["id", "potential", "N"]);
-  const { body, scroller } = table;
-  const spectrum = byId("spectrum");
-  const marker = element("line", { class: "chosen", y1: 2, y2: 58 });
-  let entries = [], current = null;
-  let span = 1;
+  });
 
-  const place = (gap) => `${(100 * gap) / span}%`;
-
-  function drawSpectrum() {
-    span = entries.reduce((most, entry) => Math.max(most, entry.gap), 0) || 1;
-    const decade = 10 ** Math.floor(Math.log10(span / 5));
-    const step = decade * [1, 2, 5, 10].find((factor) => span / (factor * decade) <= 5);
-    const ticks = entries.length > 1 ? Math.ceil(span / step) : 0;
-    span = ticks * step || 1;
-    const line = (kind, gap, y1, y2) => (
-      element("line", { class: kind, x1: place(gap), x2: place(gap), y1, y2 })
-    );
-    const parts = entries.map((entry) => line("level", entry.gap, 12, 58));
-    parts.push(element("line", { class: "axis", x1: 0, x2: "100%", y1: 58.5, y2: 58.5 }));
-    for (let k = 0; k <= ticks; k++) {
-      const label = Number((k * step).toPrecision(3));
-      parts.push(line("axis", k * step, 58, 64), element("text", { x: place(k * step), y: 78 }, label));
-    }
-    fill(spectrum, [...parts, marker]);
+  function heading(level, count) {
+    if (level.minima === null && !catalog.only) return `The lowest ${count > 1 ? "minima" : "minimum"} known`;
+    return `${format.count(count, "minimum", "minima")}${catalog.only} found`;
   }
-
-  // Only the chosen row is a tab stop; the arrow keys reach the others.
-  function mark(entry) {
-    const hadFocus = body.contains(document.activeElement);
-    current?.removeAttribute("aria-current");
-    current?.querySelector("a").setAttribute("tabindex", -1);
-    current = table.rowOf(entry);
-    current.setAttribute("aria-current", "true");
-    current.querySelector("a").setAttribute("tabindex", 0);
-    if (hadFocus) current.querySelector("a").focus({ preventScroll: true });
-    for (const end of ["x1", "x2"]) marker.setAttribute(end, place(entry.gap));
-    if (!current.isConnected) table.clearFilter();
-    // scrollIntoView would move the page as well.
-    const [row, frame] = [current, scroller].map((node) => node.getBoundingClientRect());
-    const top = frame.top + scroller.querySelector("th").offsetHeight;
-    scroller.scrollTop += Math.min(0, row.top - top) + Math.max(0, row.bottom - frame.bottom);
-  }
-
-  body.addEventListener("click", (event) => {
-    const row = event.target.closest("tr");
-    if (!row || event.ctrlKey || event.metaKey || event.shiftKey) return;
-    event.preventDefault();
-    choose(table.shown()[row.sectionRowIndex], { reveal: true });
-  });
-  body.addEventListener("keydown", (event) => {
-    const steps = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
-    if (!steps[event.key]) return;
-    event.preventDefault();
-    const ordered = table.shown();
-    const index = current.sectionRowIndex + steps[event.key];
-    const entry = ordered[Math.max(0, Math.min(ordered.length - 1, index))];
-    mark(entry);
-    choose(entry, { replace: true });
-  });
-  spectrum.addEventListener("click", (event) => {
-    const frame = spectrum.getBoundingClientRect();
-    const miss = (entry) => Math.abs(entry.gap / span - (event.clientX - frame.left) / frame.width);
-    choose(entries.reduce((best, entry) => (miss(entry) < miss(best) ? entry : best)));
-  });
 
   return {
-    show(level, entry) {
-      if (level !== entries) {
-        entries = level;
-        table.show(entries, `${entry.potential}-${entry.N}`);
-        drawSpectrum();
-      }
-      mark(entry);
+    focus: table.focus,
+    show(level, entries, entry, nextView) {
+      if (chosen) table.rowOf(chosen).removeAttribute("aria-current");
+      [chosen, view] = [entry, nextView];
+      byId("level-name").textContent = heading(level, entries.length);
+      byId("trust").textContent = standing.trust(level);
+      byId("trust").className = level.comparison ?? "";
+      byId("search").textContent = standing.search(level);
+      table.show(entries, view, `${level.potential}-${level.N}`);
+      table.rowOf(entry).setAttribute("aria-current", "true");
+      byId("outside").hidden = table.shown().includes(entry);
+      spectrum.show(entries, table.shown(), entry);
+      table.pointAt(entry);
     },
   };
 }

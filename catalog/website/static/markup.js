@@ -1,13 +1,13 @@
-// Making elements and formatting numbers. Text from a catalog only ever becomes a text node.
+// Making elements and reading events. Text from a catalog only ever becomes a text node.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
 
 function element(tag, attributes = {}, ...children) {
-  const node = ["line", "text"].includes(tag)
+  const node = tag === "line" || tag === "text"
     ? document.createElementNS(byId("spectrum").namespaceURI, tag)
     : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const name in attributes) node.setAttribute(name, attributes[name]);
   node.append(...children);
   return node;
 }
@@ -19,37 +19,22 @@ function fill(node, children) {
   node.replaceChildren(fragment);
 }
 
-const addressOf = (id) => `#id=${encodeURIComponent(id)}`;
-
-const addressOfLevel = (potential, N, rank) => (
-  `#${new URLSearchParams({ potential, ...(N && { N }), ...(rank && { rank }) })}`
-);
-
-// Hand the reader a file.
-function save(name, lines) {
-  const href = URL.createObjectURL(new Blob([`${lines.join("\n")}\n`], { type: "application/octet-stream" }));
-  element("a", { href, download: name.replace(/[^\w.-]+/g, "_") }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
+// Fill a <dl> with names and values. A row without a value is left out.
+function describe(list, pairs) {
+  const known = pairs.filter(([, value]) => (value ?? "") !== "");
+  fill(list, known.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, ...[value].flat())]));
 }
 
-const format = {
-  // A point group in Schoenflies notation, with its subscript.
-  group(name) {
-    const [, letter, rest] = /^([CDSTOI])([\da-z]{1,6})$/.exec(name) ?? [];
-    return letter ? element("span", {}, letter, element("sub", {}, rest.replace("inf", "∞"))) : name ?? "–";
-  },
-  // A pair energy, from the factor, function and exponent of each term.
-  formula: (terms) => terms.flatMap(([factor, text, exponent], k) => [
-    factor < 0 ? (k ? " − " : "−") : (k ? " + " : ""),
-    { 1: "", 0.5: "½\u00a0" }[Math.abs(factor)] ?? `${Math.abs(factor)}\u00a0`,
-    text.replaceAll(" ", "\u00a0"),
-    exponent ? element("sup", {}, exponent) : "",
-  ]),
-  count: (n, one, many = `${one}s`) => `${n.toLocaleString("en")} ${n === 1 ? one : many}`,
-  energy: (x) => (Math.abs(x) < 1e9 ? x.toFixed(7) : x.toExponential(9)),
-  short(x) {
-    if (x === null) return "–";
-    if (x === 0) return "0";
-    return Math.abs(x) >= 1e-3 && Math.abs(x) < 1e4 ? x.toPrecision(4) : x.toExponential(2);
-  },
-};
+// A button at the end of its range keeps the focus, which `disabled` would drop.
+const dim = (id, isDim) => byId(id).setAttribute("aria-disabled", isDim);
+
+// Such keys and clicks belong to the browser: Alt+← goes back, and Ctrl+click opens a tab.
+const isModified = (event) => event.ctrlKey || event.metaKey || event.altKey;
+
+// The item that a key leads to from a place in a list, or undefined for any other key.
+function stepThrough(items, place, event, [back, on]) {
+  const steps = { [back]: -1, [on]: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
+  if (!steps[event.key] || isModified(event)) return undefined;
+  event.preventDefault();
+  return items[Math.max(0, Math.min(items.length - 1, place + steps[event.key]))];
+}

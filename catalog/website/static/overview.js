@@ -1,42 +1,28 @@
 // The overview of one potential: a row for each size, with its lowest minimum.
 "use strict";
 
-function createOverview(download) {
-  const addressOfRow = (level) => addressOfLevel(level.potential, level.N);
-  const table = createTable(byId("overview"), [
-    {
-      title: "N", key: "N", meaning: "The number of particles. A row opens the minima of its size.",
-      cell: (level) => element("a", { href: addressOfRow(level) }, level.N),
-    },
-    {
-      title: "Energy", key: "energy", cell: (level) => format.energy(level.energy),
-      meaning: "The lowest energy in this atlas: the sum of h(r) over all pairs. It is not proved to be the lowest possible.",
-    },
-    SHARED_COLUMNS.group,
-    {
-      title: "Minima", key: "minima",
-      cell: (level) => level.minima?.toLocaleString("en") ?? element("span", { class: "quiet" }, level.status ?? "–"),
-      meaning: "How many distinct local minima were found, where the search was for all of them. Any other size shows how it was searched.",
-    },
-    { ...SHARED_COLUMNS.five, minor: true },
-    { ...SHARED_COLUMNS.seven, minor: true },
-    {
-      title: "Published", key: "published", cell: (level) => level.published?.toFixed(7), minor: true,
-      meaning: "The lowest energy in a published table. The page of the size names the source.",
-    },
-    {
-      title: "Points", meaning: "The coordinates of the lowest minimum, as an XYZ file.",
-      cell: (level) => element("button", { type: "button", "aria-label": `XYZ of N = ${level.N}` }, "XYZ"),
-    },
-  ], ["status", "id", "potential"]);
-  let current = null;
+function createOverview() {
+  let potential = null;
   let scrolled = 0;
+  const table = createTable(byId("overview"), {
+    columns: COLUMNS.overview,
+    nouns: ["size"],
+    unseen: ["comparison", "status", "id", "potential"],
+    change: (view) => address.go(address.of({ potential, ...view }), { replace: true }),
+    open: (level) => address.go(address.of({ potential, N: level.N })),
+  });
+
+  async function download(level) {
+    try {
+      const entry = places.entry({ id: level.id }, await data.entries(level), undefined, []);
+      await files.saveMinimum("xyz", entry, await data.shape(level, entry));
+    } catch (error) {
+      messages.complain(error.message);
+    }
+  }
 
   table.body.addEventListener("click", ({ target }) => {
-    const level = table.shown()[target.closest("tr")?.sectionRowIndex];
-    if (!level || target.closest("a")) return;
-    if (target.closest("button")) download(level);
-    else location.hash = addressOfRow(level);
+    if (target.closest("button")) download(table.recordOf(target.closest("tr")));
   });
   // A browser forgets the place in a hidden element, and a reader who comes back wants it.
   table.scroller.addEventListener("scroll", () => {
@@ -44,10 +30,16 @@ function createOverview(download) {
   });
 
   return {
-    show(potential, levels) {
-      if (potential === current) table.scroller.scrollTop = scrolled;
-      else table.show(levels, `${potential}-lowest`);
-      current = potential;
+    focus: table.focus,
+    // `left` is the level that the reader comes from, if any.
+    show(next, view, left) {
+      potential = next;
+      const [title, levels] = [catalog.titleOf(potential), catalog.levelsOf(potential)];
+      document.title = `${title} · Minima on the sphere`;
+      byId("overview-name").textContent = `${title}: the lowest minimum${catalog.only} of each size`;
+      byId("statuses").textContent = standing.key(levels);
+      if (!table.show(levels, view, `${potential}-lowest`)) table.scroller.scrollTop = scrolled;
+      table.pointAt(left);
     },
   };
 }

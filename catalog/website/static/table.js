@@ -1,39 +1,23 @@
 // A table that sorts, filters by point group, explains its columns and downloads as CSV.
 "use strict";
 
-const SHARED_COLUMNS = (() => {
-  const fold = (c, key) => ({
-    title: `${c}-fold`, key, value: (record) => record.coordination_counts[c] ?? 0,
-    meaning: `The particles with ${c} neighbours.${c === 5 ? " A perfect lattice on a sphere has twelve." : " They form scars with five-fold ones."}`,
-  });
-  return {
-    group: {
-      title: "Group", key: "point_group", cell: (record) => format.group(record.point_group),
-      meaning: "The point group, in Schoenflies notation.",
-    },
-    five: fold(5, "c5"),
-    seven: fold(7, "c7"),
-  };
-})();
-
-// A column has a title, a meaning and a key, which names its field and its column in the file. It
-// may compute its `value` and make its `cell`. One without a key neither sorts nor downloads, and a
-// `minor` one is hidden on a phone. `unseen` are more fields for the file.
-function createTable(section, columns, unseen) {
+// The table only shows a view, { group, sort }, and asks for another through `change`. `nouns`
+// count its rows, `unseen` are more fields for the file, and `open` and `step` get a record.
+function createTable(section, { columns, nouns, unseen, change, open, step }) {
   const collator = new Intl.Collator("en", { numeric: true });
   const valueOf = (column, record) => (column.value ? column.value(record) : record[column.key]) ?? null;
-  const width = (column) => (column.minor ? "minor" : "");
-  let records = [], shown = [], rows = new Map(), name = "";
-  let order = { column: columns[0], sign: 1 };
+  const classOf = (column) => (column.kind ? { class: column.kind } : {});
+  const sortOf = ({ sort }) => sort ?? columns[0].key;
+  let records = [], shown = [], made = new Map(), view = {}, name = "";
 
   const headers = columns.map((column) => {
-    if (!column.key) return element("th", { scope: "col", class: "plain" }, column.title);
+    if (!column.key) return element("th", { scope: "col", class: `plain ${column.kind}` }, column.title);
     const button = element("button", { type: "button", title: column.meaning }, column.title);
     button.addEventListener("click", () => {
-      order = { column, sign: order.column === column ? -order.sign : 1 };
-      arrange();
+      const sort = sortOf(view) === column.key ? `-${column.key}` : column.key;
+      change({ ...view, sort: sort === columns[0].key ? undefined : sort });
     });
-    return element("th", { scope: "col", class: width(column) }, button);
+    return element("th", { scope: "col", ...classOf(column) }, button);
   });
   const body = element("tbody");
   const scroller = element("div", { class: "scroller" }, element(
@@ -41,74 +25,91 @@ function createTable(section, columns, unseen) {
     element("thead", {}, element("tr", {}, ...headers)), body,
   ));
   const filter = element("select");
-  const download = element("button", { type: "button" }, "Download table");
+  const count = element("span", { class: "count quiet", "aria-live": "polite" });
+  const download = element("button", { type: "button", class: "saves" }, "Download table");
+  const meanings = element("dl");
+  describe(meanings, columns.map((column) => [column.title, column.meaning]));
   section.append(
-    element("div", { class: "tools" }, element("label", {}, "Point group", filter), download),
+    element("div", { class: "tools" }, element("label", {}, "Point group", filter), count, download),
     scroller,
-    element("details", {}, element("summary", {}, "What the columns mean"), element(
-      "dl", {}, ...columns.flatMap((column) => [element("dt", {}, column.title), element("dd", {}, column.meaning)]),
-    )),
+    element("details", {}, element("summary", {}, "What the columns mean"), meanings),
   );
+  const recordOf = (row) => shown[row.sectionRowIndex];
+  const rows = createRows(body, scroller, {
+    open: (row) => open(recordOf(row)),
+    step: step && ((row, event) => step(recordOf(row), event)),
+  });
 
   function rowOf(record) {
-    if (!rows.has(record)) {
-      rows.set(record, element("tr", {}, ...columns.map((column) => (
-        element("td", { class: width(column) }, column.cell?.(record) ?? valueOf(column, record) ?? "–")
+    if (!made.has(record)) {
+      made.set(record, element("tr", {}, ...columns.map((column) => (
+        element("td", classOf(column), column.cell?.(record) ?? valueOf(column, record) ?? "–")
       ))));
     }
-    return rows.get(record);
+    return made.get(record);
   }
 
   function arrange() {
-    const { column, sign } = order;
+    const sign = sortOf(view).startsWith("-") ? -1 : 1;
+    const column = columns.find(({ key }) => key === sortOf(view).replace(/^-/, ""));
+    const order = column.order ?? ((record) => valueOf(column, record));
     // What is not known comes last, in either direction.
     const compare = (a, b) => {
       if (a === null || b === null) return (a === null) - (b === null);
       return sign * (typeof a === "string" ? collator.compare(a, b) : a - b);
     };
     shown = records
-      .filter((record) => !filter.selectedIndex || String(record.point_group) === filter.value)
-      .sort((a, b) => compare(valueOf(column, a), valueOf(column, b)));
+      .filter((record) => !view.group || String(record.point_group) === view.group)
+      .sort((a, b) => compare(order(a), order(b)));
+    scroller.scrollTop = 0;
     fill(body, shown.map(rowOf));
+    rows.setStop(body.rows[0]);
     headers.forEach((header, k) => {
       if (columns[k] !== column) header.removeAttribute("aria-sort");
       else header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
     });
-    scroller.scrollTop = 0;
+    filter.value = view.group ?? "";
+    count.textContent = (view.group ? `${format.whole(shown.length)} of ` : "") + format.count(records.length, ...nouns);
   }
 
-  // A spreadsheet would run a text that starts like a formula.
-  function csvCell(value) {
-    if (typeof value !== "string") return value ?? "";
-    const text = /^[\s=+\-@]/.test(value) ? `'${value}` : value;
-    return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-  }
-
-  filter.addEventListener("change", arrange);
+  filter.addEventListener("change", () => change({ ...view, group: filter.value || undefined }));
   download.addEventListener("click", () => {
     const fields = [...columns.filter((column) => column.key), ...unseen.map((key) => ({ key }))];
-    save(`${name}.csv`, [
-      fields.map((field) => field.key).join(","),
-      ...shown.map((record) => fields.map((field) => csvCell(valueOf(field, record))).join(",")),
-    ]);
+    files.saveTable(
+      [name + catalog.only, view.group].filter(Boolean).join(" ").replaceAll(" ", "-"),
+      fields.map((field) => field.key),
+      shown.map((record) => fields.map((field) => valueOf(field, record))),
+    );
   });
 
   return {
     body,
     scroller,
     rowOf,
+    recordOf,
+    focus: rows.focus,
     shown: () => shown,
-    clearFilter() {
-      filter.selectedIndex = 0;
-      arrange();
+    // Bring a record's row into sight and make it the tab stop, unless the filter hides it.
+    pointAt(record) {
+      if (!shown.includes(record)) return;
+      const hadFocus = body.contains(document.activeElement);
+      rows.setStop(rowOf(record));
+      rows.reveal(rowOf(record));
+      if (hadFocus) rows.focus();
     },
-    // The order stays, and so does the filter if the new records have its group.
-    show(next, fileName) {
-      [records, rows, name] = [next, new Map(), fileName];
-      const chosen = filter.value;
-      const groups = [...new Set(records.map((record) => String(record.point_group)))].sort(collator.compare);
-      fill(filter, [new Option("Any", ""), ...groups.map((group) => new Option(group, group, false, group === chosen))]);
+    // Says whether the rows changed.
+    show(nextRecords, nextView, fileName) {
+      if (nextRecords === records && address.of(nextView) === address.of(view)) return false;
+      if (nextRecords !== records) {
+        made = new Map();
+        const groups = [...new Set(nextRecords.map((record) => String(record.point_group)))].sort(collator.compare);
+        fill(filter, [new Option("Any", ""), ...groups.map((group) => new Option(format.groupText(group), group))]);
+      }
+      [records, view, name] = [nextRecords, nextView, fileName];
+      const hadFocus = body.contains(document.activeElement);
       arrange();
+      if (hadFocus) rows.focus();
+      return true;
     },
   };
 }

@@ -2,7 +2,7 @@
 // Voronoi cells exactly for any N from 2 up.
 "use strict";
 
-function createViewer(canvas, colourOf) {
+function createViewer(canvas) {
   const TILE = 8;
   const QUARTERS = [[0, 0], [0.5, 0], [0, 0.5], [0.5, 0.5]];
   const MOST_PIXELS = 880;
@@ -19,7 +19,7 @@ function createViewer(canvas, colourOf) {
   let movingPixels = MOST_PIXELS / 2;
   let resting = null;
 
-  const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+  const { dot } = vectors;
   const channels = (colour) => [1, 3, 5].map((k) => parseInt(colour.slice(k, k + 2), 16));
 
   function turn(right, up) {
@@ -185,7 +185,7 @@ function createViewer(canvas, colourOf) {
   });
   canvas.addEventListener("lostpointercapture", () => { last = null; });
   canvas.addEventListener("keydown", (event) => {
-    if (!KEYS[event.key] || event.altKey || event.metaKey) return;
+    if (!KEYS[event.key] || isModified(event)) return;
     event.preventDefault();
     turn(...KEYS[event.key].map((step) => step * KEY_ANGLE));
     redraw();
@@ -194,7 +194,7 @@ function createViewer(canvas, colourOf) {
 
   return {
     show(next) {
-      shape = { ...next, colours: Uint8Array.from(next.degrees.flatMap((c) => channels(colourOf(c)))) };
+      shape = { ...next, colours: Uint8Array.from(next.degrees.flatMap((c) => channels(catalog.colourOf(c)))) };
       faceScars();
       draw();
     },

@@ -1,0 +1,1 @@
+"""The atlas. As a package, its tests share one browser, which closes when they end."""
