@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal, cast
@@ -11,7 +10,7 @@ import numpy as np
 
 from catalog.builders.kernels.jit import announcing
 from catalog.builders.relaxation.refine import descend, make_entry, newton_length
-from catalog.builders.relaxation.strips import pair_threads
+from catalog.builders.relaxation.strips import Threads, pair_threads
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError, CatalogWarning, InputError
 from catalog.formats.given import closest, energy_of, named_potential
@@ -118,7 +117,7 @@ def identify_points(
 def minimum_below(
     potential: Potential,
     given: GivenPoints,
-    threads: Executor | None = None,
+    threads: Threads | None = None,
     progress: Progress = silent,
 ) -> Minimum:
     """The minimum below a user's points."""

@@ -1,7 +1,6 @@
 """From a relaxed configuration to a verified entry."""
 
 import math
-from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import asdict, replace
 
@@ -12,7 +11,7 @@ from catalog.builders.kernels.pairs import spacing
 from catalog.builders.relaxation.curvature import Curvature, curvature_at
 from catalog.builders.relaxation.descent import DOUBLE_COST, Descent, settle
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, most_evaluations
-from catalog.builders.relaxation.strips import PairSums
+from catalog.builders.relaxation.strips import PairSums, Threads
 from catalog.entry import Entry, Minimum, Saddle
 from catalog.errors import CatalogError
 from catalog.geometry.shape import describe
@@ -75,7 +74,7 @@ def ways_down(potential: Potential, points: Floats, morse_index: int = 1) -> Sta
 def descend(
     potential: Potential,
     points: Floats,
-    threads: Executor | None = None,
+    threads: Threads | None = None,
     progress: Progress = silent,
 ) -> Minimum:
     """The minimum that (n, 3) points relax to by short steps in float64, passing any saddles."""

@@ -5,9 +5,11 @@ The strips depend on the size alone, and are added in order, so the threads chan
 
 import functools
 import itertools
+import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -33,74 +35,95 @@ from catalog.support.workers import worker_count
 
 R = TypeVar("R")
 Precision = type[np.floating[Any]]
+# Those of an `Interaction`. Numba takes ten times as long to tell the type of a named tuple.
+Fields = tuple[Any, ...]
 
 # The coordinates and forces of this many particles stay in the processor's fastest cache.
 _TILE = 1024
-# A strip has at least this many pairs, or handing it to a thread would cost more than it saves.
-# Each has a gradient of its own, which limits their number.
-_LEAST_PAIRS, _MOST_STRIPS = 900_000, 64
+# Each strip has a gradient of its own to be added up, so there is one for at least so many points.
+_POINTS_A_STRIP, _MOST_STRIPS = 600, 64
+
+
+class Threads:
+    """The caller's thread and some others, which take jobs in turn."""
+
+    def __init__(self, pool: Executor | None = None, others: int = 0) -> None:
+        self._pool, self._others = pool, others
+
+    def map(self, job: Callable[[int], R], count: int) -> list[R]:
+        """The results of job(0) to job(count − 1)."""
+        waiting, results = deque(range(count)), {}
+
+        def work() -> None:
+            with suppress(IndexError):
+                while True:
+                    k = waiting.popleft()
+                    results[k] = job(k)
+
+        pool, others = self._pool, range(min(self._others, count - 1))
+        helping = [pool.submit(work) for _ in others] if pool else []
+        try:
+            work()
+        finally:
+            waiting.clear()  # after Ctrl-C the others end with the job in hand
+        for each in helping:
+            each.result()
+        return [results[k] for k in range(count)]
+
+
+@contextmanager
+def pair_threads(workers: int | None) -> Iterator[Threads]:
+    """The threads for a relaxation. BLAS keeps to one, or its sums would depend on their number."""
+    count = worker_count(workers)
+    with threadpool_limits(1), np.errstate(all="ignore"), ThreadPoolExecutor(count) as pool:
+        yield Threads(pool, count - 1)
 
 
 class PairSums:
     """The sums over the pairs of n points under one potential."""
 
-    def __init__(self, potential: Potential, n: int, threads: Executor | None = None) -> None:
-        self.potential, self.n, self._threads = potential, n, threads
+    def __init__(self, potential: Potential, n: int, threads: Threads | None = None) -> None:
+        self.potential, self.n, self._threads = potential, n, threads or Threads()
         self.interaction = interaction_of(potential, n)
-        count = min(1 << (max(n * n // 2 // _LEAST_PAIRS, 1).bit_length() - 1), _MOST_STRIPS)
+        count = min(1 << (max(n // _POINTS_A_STRIP, 1).bit_length() - 1), _MOST_STRIPS)
         # Row i has i pairs, so these rows part the pairs evenly.
-        rows = np.rint(n * np.sqrt(np.arange(count + 1) / count)).astype(int).tolist()
+        rows = [round(n * math.sqrt(k / count)) for k in range(count + 1)]
         self._strips = list(itertools.pairwise(rows))
-        self._buffers: list[Buffer] = []
+        self._buffers: dict[Precision, Buffer] = {}
 
     def energy(self, points: Floats) -> float:
         """The energy of unit vectors (3, n), in float64."""
-        x = self._packed(points, np.float64)
-        return sum(self._each(lambda k: _energy(self.interaction, self.n, x, *self._strips[k])))
+        x, fields, strips = self._packed(points, np.float64)[0], (*self.interaction,), self._strips
+        return sum(self._threads.map(lambda k: _energy(fields, self.n, x, *strips[k]), len(strips)))
 
     def gradient(self, points: Floats, precision: Precision) -> Floats:
         """The gradient in space (3, n) at unit vectors (3, n), radial part and all."""
-        x, strip = self._packed(points, precision), _gradient_kernel(self.interaction.form)
-        parts = self._buffers[1:]
-        self._each(lambda k: strip(self.interaction, self.n, x, parts[k], *self._strips[k]))
-        summed = parts[0].astype(np.float64)
-        for part in parts[1:]:
-            summed += part
-        return summed.reshape(3, -1)[:, : self.n]
+        buffers, add = self._packed(points, precision), _gradient_kernel(self.interaction.form)
+        x, parts, fields, strips = buffers[0], buffers[1:], (*self.interaction,), self._strips
+        self._threads.map(lambda k: add(fields, self.n, x, parts[k], *strips[k]), len(strips))
+        return np.asarray(parts.sum(axis=0).reshape(3, -1)[:, : self.n], np.float64)
 
     def _packed(self, points: Floats, precision: Precision) -> Buffer:
-        if not self._buffers or self._buffers[0].dtype != precision:
-            length = 3 * (self.n + -self.n % PADDING)
-            self._buffers = [aligned_zeros(length, precision) for _ in range(len(self._strips) + 1)]
-        self._buffers[0].reshape(3, -1)[:, : self.n] = points
-        return self._buffers[0]
-
-    def _each(self, job: Callable[[int], R]) -> list[R]:
-        strips = range(len(self._strips))
-        return list((self._threads.map if self._threads and strips[1:] else map)(job, strips))
-
-
-@contextmanager
-def pair_threads(workers: int | None) -> Iterator[Executor | None]:
-    """The threads for a relaxation. BLAS keeps to one, or its sums would depend on their number."""
-    count = worker_count(workers)
-    with threadpool_limits(1), np.errstate(all="ignore"), ThreadPoolExecutor(count) as threads:
-        yield threads if count > 1 else None
+        """The points in the first row, and then a row for each strip's gradient."""
+        if precision not in self._buffers:
+            rows, length = len(self._strips) + 1, 3 * (self.n + -self.n % PADDING)
+            self._buffers[precision] = aligned_zeros(rows * length, precision).reshape(rows, -1)
+        self._buffers[precision][0].reshape(3, -1)[:, : self.n] = points
+        return self._buffers[precision]
 
 
 @kernel
-def _energy(interaction: Interaction, n: int, x: Buffer, top: int, bottom: int) -> float:
-    return pair_sum(interaction, n, x, top, bottom, top - top, bottom)
+def _energy(fields: Fields, n: int, x: Buffer, top: int, bottom: int) -> float:
+    return pair_sum(Interaction(*fields), n, x, top, bottom, top - top, bottom)
 
 
 @functools.cache
-def _gradient_kernel(form: int) -> Callable[[Interaction, int, Buffer, Buffer, int, int], None]:
+def _gradient_kernel(form: int) -> Callable[[Fields, int, Buffer, Buffer, int, int], None]:
     """A kernel for one form of potential, so that a first call compiles no other."""
 
-    def gradient(
-        interaction: Interaction, n: int, x: Buffer, g: Buffer, top: int, bottom: int
-    ) -> None:
+    def gradient(fields: Fields, n: int, x: Buffer, g: Buffer, top: int, bottom: int) -> None:
         """Set g to the gradient of the pairs j < i with top ≤ i < bottom."""
+        interaction = Interaction(*fields)
         p, width, zero = padded(n), lanes(x), splat(x, 0.0)
         clear(g)
         for left in range(0, bottom, _TILE):

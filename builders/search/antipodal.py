@@ -16,10 +16,10 @@ import numpy as np
 from catalog.builders.kernels.relaxation import ROUGH
 from catalog.builders.relaxation.curvature import curvature_at
 from catalog.builders.relaxation.relax import Starts, heat, relax, shaken
+from catalog.builders.strategies import nets
 from catalog.builders.strategies.defects import Defects
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
-from catalog.builders.strategies.scars import scarred_lattices
 from catalog.builders.strategies.symmetric import random_orbits
 from catalog.entry import PointSet
 from catalog.errors import CatalogError
@@ -45,6 +45,9 @@ _SAME = 1e-5
 _FREEZING, _ANNEALING, _STEPS = (1.2, 0.5), (0.5, 0.9), 300
 # Fewer directions need no net, and often have none. Two steps take a tight end to rounding.
 _FEWEST_FOR_NETS, _NEWTON_STEPS = 100, 2
+# Nets are drawn with so many points too many, and within this angle of the one they must have.
+# Strain tells little of where they end, so any of the best hundred may be tried.
+_DRAWS, _SURPLUSES, _TWIST, _BEST_NETS = 3000, (-6, 14), math.radians(10), 100
 
 Pool = list[tuple[float, Floats]]  # energies and directions, the lowest first
 
@@ -96,15 +99,26 @@ def _starts(n: int, pools: dict[int, Pool], rng: np.random.Generator) -> Iterato
     for crystal in relax(_COULOMB, Starts(points, orbits), target=ROUGH).points:
         if len(half := one_of_each_pair(crystal)) == n:
             yield _paired(shaken(half))
-    if n >= _FEWEST_FOR_NETS:
-        for half in islice(scarred_lattices(n, rng, antipodal=True), _STARTS // 2):
-            yield _paired(shaken(half))
+    for angle in (0, np.pi / 6) if n >= _FEWEST_FOR_NETS else ():
+        for net in _nets(2 * n, angle, rng):
+            half = one_of_each_pair(nets.beside_edges(net).points)
+            yield Defects(_paired(shaken(half))).resized(2 * n, rng)
     for size in {n - 2, n - 1, n + 1, n + 2} & pools.keys():
         sites = Defects(drawn(size))
         yield from (sites.resized(2 * n, rng) for _ in range(_STARTS // abs(size - n)))
     for _ in range(_STARTS if n in pools else 0):
         sites, first = Defects(pattern := drawn(n)), rng.uniform(*_ANNEALING)
         yield from (sites.moved(rng), sites.melted(rng), heated(pattern, (first, 0.6 * first)))
+
+
+def _nets(size: int, angle: float, rng: np.random.Generator) -> nets.Complexes:
+    """Some of the less strained nets of about this size, with their rows at this angle."""
+    sizes = size + rng.uniform(*_SURPLUSES, _DRAWS)
+    drawn = nets.draw_paired_nets(sizes, np.abs(angle - _TWIST * rng.random(_DRAWS)), rng)
+    drawn = drawn[np.unique(nets.shape_keys(drawn), return_index=True)[1]]
+    surplus = nets.point_counts(drawn) - size
+    drawn = drawn[(surplus >= _SURPLUSES[0]) & (surplus <= _SURPLUSES[1])]
+    return rng.permutation(drawn[np.argsort(nets.strains(drawn))[:_BEST_NETS]])[: 2 * _STARTS]
 
 
 def _verified(pool: Pool) -> Iterator[PointSet]:

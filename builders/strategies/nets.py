@@ -155,11 +155,16 @@ def beside_edges(net: Complexes) -> Places:
     )
 
 
-def with_mirror_images(nets: Complexes) -> Complexes:
-    """Each net plus its image under x → −x: a net of twice the edge, with opposite points."""
-    middles = _CORNERS[_EDGES].sum(axis=1)
-    doubled: Complexes = nets + _OMEGA * nets[:, (middles @ middles.T).argmin(axis=1)].conj()
-    return doubled
+def draw_paired_nets(sizes: Floats, angles: Floats, rng: np.random.Generator) -> Complexes:
+    """As `draw_nets`, for nets whose points come in opposite pairs.
+
+    Each is the sum of a smaller net and its image under x → −x. That is a mirror image in the
+    plane, so the rows lie at 0° or 30° to the edges, whichever is nearer to most of the angles.
+    """
+    halves, middles = draw_nets(1, sizes / 4, angles, rng), _CORNERS[_EDGES].sum(axis=1)
+    images = halves[:, (middles @ middles.T).argmin(axis=1)].conj()
+    nets: Complexes = halves + (_OMEGA if np.median(angles) > np.pi / 12 else 1) * images
+    return nets[(_areas(nets) > 0).all(axis=1)]
 
 
 def _shares(net: Complexes) -> list[Floats]:

@@ -7,6 +7,7 @@ dislocation there once the gap has closed. So the surplus of a net is cut out in
 whole number of steps wide, and widen towards the corners.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -53,8 +54,8 @@ def _ranked_nets(size: int, rng: np.random.Generator, antipodal: bool) -> nets.C
     surplus = max(_FULL_SURPLUS - _SURPLUS_LAG / math.sqrt(size), _LEAST_SURPLUS) * size
     sizes = size + surplus * (1 + _SURPLUS_RANGE * rng.uniform(-1, 1, _DRAWS))
     angles = np.pi / 6 - _ANGLE_RANGE * rng.random(_DRAWS)
-    drawn = nets.draw_nets(1, sizes / (4 if antipodal else 1), angles, rng)
-    drawn = nets.with_mirror_images(drawn) if antipodal else drawn
+    draw = nets.draw_paired_nets if antipodal else functools.partial(nets.draw_nets, 1)
+    drawn = draw(sizes, angles, rng)
     drawn = drawn[np.unique(nets.shape_keys(drawn), return_index=True)[1]]
     drawn = drawn[nets.point_counts(drawn) >= size]
     costs = (

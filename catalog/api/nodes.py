@@ -160,11 +160,9 @@ def _lowest(stores: Iterable[Store], potential: Potential, size: int) -> Minimum
 
 
 def _related_minima(size: int) -> list[Floats]:
-    found = []
-    for name in _RELATIVES if arguments.MIN_SIZE <= size <= arguments.MAX_SIZE else ():
-        with suppress(NotFoundError):
-            found += [each.coordinates for each in Store().entries(name, size, _RANKS)]
-    return found
+    if not arguments.MIN_SIZE <= size <= arguments.MAX_SIZE:
+        return []
+    return [each.coordinates for each in Store().entries(_RELATIVES, size, _RANKS)]
 
 
 def _as_point_set(entry: Minimum) -> PointSet:
