@@ -31,10 +31,10 @@ test-oldest:
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build && $(BIN)/pip wheel --quiet --no-deps --wheel-dir build .
-	$(BIN)/python -m zipfile --extract build/*.whl build/wheel
-	cp -r benchmarks pyproject.toml build/wheel
-	cd build/wheel && $(abspath $(BIN))/mypy catalog benchmarks
+	rm -rf build && mkdir -p build/catalog/data
+	cp -r catalog benchmarks pyproject.toml build
+	cp -r builders validators build/catalog && cp data/__init__.py build/catalog/data
+	cd build && $(abspath $(BIN))/mypy --cache-dir ../.mypy_cache catalog benchmarks
 
 # The manual as a site with a search. A warning fails it.
 docs: $(VENV)/installed-docs

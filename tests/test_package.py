@@ -1,6 +1,7 @@
 """The package as installed, and the direction of its imports."""
 
 import ast
+import re
 import shutil
 import subprocess
 import sys
@@ -17,8 +18,12 @@ import catalog
 ROOT = Path(__file__).parent.parent
 FOLDERS = ("catalog", "builders", "validators", "data")
 # Each imports only those before it.
-STEPS = ("kernels", "relaxation", "strategies", "search", "generate", "intake", "census", "release")
-DOORS = ("catalog/cli/", "catalog/api", "catalog/__init__.py", "catalog/__main__.py")
+LAYERS = """
+    errors data support potentials geometry files configuration entry storage formats passage
+    analysis plots website validators builders.kernels builders.relaxation builders.strategies
+    builders.search builders.generate builders.intake builders.census builders.release
+    api catalog cli __main__
+""".split()  # noqa: SIM905
 
 
 def run(*command, cwd):
@@ -51,34 +56,45 @@ def import_graph():
     }
 
 
+def layer_of(module):
+    parts = module.split(".")
+    return ".".join(parts[1:3] if parts[1:2] == ["builders"] else parts[1:2]) or "catalog"
+
+
+def test_no_import_points_up():
+    graph = import_graph()
+    del graph["catalog.builders"]
+    assert {layer_of(module) for module in graph} == set(LAYERS)
+    assert [
+        (module, other)
+        for module, others in graph.items()
+        for other in others
+        if LAYERS.index(layer_of(other)) > LAYERS.index(layer_of(module))
+    ] == []
+
+
+def test_the_manual_names_the_layers_in_their_order():
+    text = (ROOT / "docs/architecture.md").read_text().partition("## Layout")[2].partition("\n#")[0]
+    cells = " ".join(line.split("|")[1] for line in text.splitlines() if line.startswith("|"))
+    named = [name.replace("/", ".") for name in re.findall(r"`([\w/]+?)(?:/|\.py)`", cells)]
+    assert named == [name.replace("catalog", "__init__") for name in LAYERS[:-1]]
+
+
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
-        ("catalog", ("catalog.builders", "catalog.validators", "numba", "dask", "distributed")),
-        ("validators", ("catalog.builders", "numba")),
+        ("catalog", ("numba", "dask", "distributed")),
+        ("validators", ("numba",)),
         ("builders", ("catalog.storage.published", "catalog.validators.published", "catalog.data")),
-        *(
-            (f"builders/{step}", tuple(f"catalog.builders.{later}" for later in STEPS[k + 1 :]))
-            for k, step in enumerate(STEPS[:-1])
-        ),
     ],
 )
-def test_imports_run_one_way(folder, forbidden):
-    forbidden += ("catalog.cli", "catalog.api", "builders", "validators", "data.")
-    files = [
-        p
-        for p in (ROOT / folder).rglob("*.py")
-        if not p.relative_to(ROOT).as_posix().startswith(DOORS)
-    ]
+def test_what_a_folder_must_do_without(folder, forbidden):
+    forbidden += ("builders", "validators", "data.")
+    files = list((ROOT / folder).rglob("*.py"))
     assert files
     assert [
         (p.name, name) for p in files for name in imported(p) if name.startswith(forbidden)
     ] == []
-
-
-def test_the_builders_are_laid_out_by_their_steps():
-    listed = {path.stem for path in (ROOT / "builders").iterdir()} - {"__pycache__", "__init__"}
-    assert listed == set(STEPS)
 
 
 def test_the_citation_file_names_this_version():
@@ -114,62 +130,39 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_builds_and_queries_beside_pypis_validators(source, repository, tmp_path):
-    if source == "wheel":
-        run(
-            sys.executable,
-            "-m",
-            "build",
-            "--wheel",
-            "--no-isolation",
-            "--outdir",
-            tmp_path,
-            cwd=repository,
-        )
-        (target,) = tmp_path.glob("*.whl")
-        assert target.stat().st_size < 90e6
-        with zipfile.ZipFile(target) as wheel:
-            assert {
-                name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name
-            } == {"catalog"}
-    else:
-        target = f"git+{repository.as_uri()}"
+def test_an_install_from_git_builds_and_queries_beside_pypis_validators(repository, tmp_path):
+    pip, alone = ("-m", "pip", "--quiet"), ("--no-deps", "--no-build-isolation")
+    run(sys.executable, *pip, "wheel", *alone, f"git+{repository.as_uri()}", cwd=tmp_path)
+    (target,) = tmp_path.glob("*.whl")
+    assert target.stat().st_size < 90e6
+    with zipfile.ZipFile(target) as wheel:
+        tops = {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name}
+    assert tops == {"catalog"}
     # The new environment borrows the dependencies, but not the editable install.
     venv.create(tmp_path / "env")
     (packages,) = tmp_path.glob("env/lib/*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/sphere-minima"
-    run(
-        python,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-build-isolation",
-        "--ignore-installed",
-        target,
-        cwd=tmp_path,
-    )
+    run(python, *pip, "install", *alone, "--ignore-installed", target, cwd=tmp_path)
 
-    # Both hold the same modules, so one of them is enough to build.
     assert len(list(packages.glob("catalog/**/*.py"))) == len(
         list(repository.glob("[!.]*/**/*.py"))
     )
     # A kernel's cache is named after its source, so the tree's saves compiling it again.
     for cached in ROOT.glob("builders/**/*.nbc"):
         shutil.copy(cached, packages / "catalog" / cached.parent.relative_to(ROOT))
-    make = ["build", "--db"] if source == "wheel" else ["export"]
-    run(command, *make, "x.duckdb", "--potential", "nc", "--n", "4-12", cwd=tmp_path)
+    run(command, "build", "--db", "x.duckdb", "--potential", "nc", "--n", "4-12", cwd=tmp_path)
     script = (
         "import catalog, validators\n"
         "mine = catalog.open('x.duckdb').get('nc', 12)\n"
         "print(catalog.__file__, mine.id == catalog.get('nc', 12).id)\n"
+        "print(catalog.points(6, antipodal=True).source)\n"
         "print(validators.email('someone@example.org'))"
     )
     assert run(python, "-c", script, cwd=tmp_path).split() == [
         str(packages / "catalog/__init__.py"),
         "True",
+        "catalog",
         "True",
     ]
     assert not (packages / "validators").exists()
