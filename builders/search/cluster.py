@@ -52,14 +52,14 @@ class Cluster:
                 [shared[id(job[0])] for job in jobs],
                 pure=False,
             )
-            for future in futures:
-                result, fault = self._await(future)
-                if fault:
-                    raise CatalogError(
-                        f"{fault}: install sphere-minima there as it is here, and {_RESUME}"
-                    )
-                self._had_workers, self._stalled_since = True, None
-                yield result
+        for future in futures:
+            result, fault = self._await(future)
+            if fault:
+                raise CatalogError(
+                    f"{fault}: install sphere-minima there as it is here, and {_RESUME}"
+                )
+            self._had_workers, self._stalled_since = True, None
+            yield result
 
     def watch(self) -> None:
         """Warn once if no worker can run, and give up if that lasts."""
@@ -86,12 +86,20 @@ class Cluster:
             raise CatalogError(f"{trouble}: mend that, and {_RESUME}")
 
     def _await(self, future: Any) -> Any:
-        while not future.done():
-            try:
-                return future.result(_WATCH_SECONDS)
-            except TimeoutError:
-                self.watch()
-        return future.result()
+        """Wait in slices even for a result that is done: it may yet die with its worker."""
+        seconds = _WATCH_SECONDS
+        while True:
+            failed = future.status == "error"
+            with self._explaining_failures():
+                try:
+                    return future.result(seconds)
+                except TimeoutError as error:
+                    timeout = error
+            if failed:  # so it was the job that timed out, and not the wait
+                raise timeout
+            # On a slow network, fetching a result may take longer than a slice.
+            seconds = 2 * seconds if future.status == "finished" else _WATCH_SECONDS
+            self.watch()
 
     @contextmanager
     def _explaining_failures(self) -> Iterator[None]:

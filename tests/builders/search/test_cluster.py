@@ -1,9 +1,11 @@
 """A cluster that cannot work says why. Dask's own programs run on the loopback interface."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,9 +37,10 @@ def dask(*arguments, **options):
 
 def with_package(folder, **files):
     """Options for a process that finds these files in the place of our package."""
-    (folder / "catalog").mkdir(exist_ok=True)
+    (folder / "catalog" / "support").mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
-        (folder / "catalog" / f"{name}.py").write_text(text)
+        place = "catalog/support" if name == "version" else "catalog"
+        (folder / place / f"{name}.py").write_text(text)
     variables = {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
     return {"env": os.environ | variables, "cwd": folder}
 
@@ -87,13 +90,25 @@ def failure(executor):
 
 
 def test_only_workers_need_the_package_and_the_last_ones_death_is_named(address):
-    with worker(address) as (process, _), cluster.connect(address) as executor:
+    with worker(address) as (process, client), cluster.connect(address) as executor:
         assert [each.name for each in executor.map(parse_potential, JOBS)] == ["ne", "nc"]
         with pytest.raises(catalog.InputError, match="unknown potential"):
             list(executor.map(parse_potential, [("morse",)]))
-        process.kill()
-        with pytest.warns(CatalogWarning, match="no worker left; the build waits") as caught:
-            assert "no worker left" in failure(executor)
+        with pytest.raises(TimeoutError, match="its own"):
+            list(executor.map(exec, [("raise TimeoutError('its own')", {})]))
+        # A result that is done, and dies with the worker before it is fetched.
+        results = executor.map(parse_potential, JOBS)
+        next(results)
+        while any(client.processing().values()):
+            time.sleep(0.02)
+        time.sleep(0.1)
+        process.send_signal(signal.SIGSTOP)
+        threading.Timer(0.3, process.kill).start()
+        with (
+            pytest.warns(CatalogWarning, match="no worker left; the build waits") as caught,
+            pytest.raises(CatalogError, match=r"no worker left.*to resume"),
+        ):
+            next(results)
         assert len(caught) == 1
 
 
