@@ -107,6 +107,12 @@ def test_a_get_imports_nothing_heavy_and_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_manuals_plain_query_gives_the_points():
+    page = (SHIPPED.parents[1] / "docs" / "schema.md").read_text("utf-8")
+    exec(page.rpartition("```python")[2].partition("```")[0], names := {})
+    assert np.abs(names["points"].to_numpy() - catalog.get("coulomb", 72).coordinates).max() < 1e-15
+
+
 def test_its_tables_have_the_columns_of_a_users_file(small_catalog):
     for table in [*TABLES, "coverage"]:
         query = f"SELECT column_name, column_type FROM (DESCRIBE {table})"
