@@ -20,10 +20,10 @@ from catalog.errors import InputError as InputError
 from catalog.errors import NotFoundError as NotFoundError
 from catalog.errors import NotSearchedError as NotSearchedError
 from catalog.errors import StorageError as StorageError
+from catalog.files.atomic import FilePath as _FilePath
+from catalog.files.atomic import file_path as _file_path
 from catalog.geometry.random import random_points as random_points
 from catalog.potentials import PotentialNames as _PotentialNames
-from catalog.storage.store import FilePath as _FilePath
-from catalog.storage.store import file_path as _file_path
 from catalog.support.arguments import Sizes as _Sizes
 from catalog.support.progress import progress_bar as _progress_bar
 from catalog.support.version import __version__ as __version__

@@ -1,1 +1,5 @@
-"""Published tables, and the shipped catalog."""
+"""Published tables, the shipped catalog, and its plan."""
+
+from pathlib import Path
+
+DATA = Path(__file__).resolve().parent

@@ -61,6 +61,7 @@ def load(store: Store, rows: Sequence[EntrySummary]) -> Iterator[Entry]:
                 table,
                 "potential = ? AND N BETWEEN ? AND ? AND id IN (SELECT unnest(?))",
                 [potential, chunk[0].N, chunk[-1].N, [row.id for row in chunk]],
+                broken_too=True,
             )
 
 

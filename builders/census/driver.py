@@ -21,6 +21,7 @@ from catalog.formats.writers import export
 from catalog.storage.packing import is_begun, settle
 from catalog.storage.store import Store
 from catalog.storage.writing import commit, exclusive
+from catalog.support import system
 from catalog.support.progress import Progress, silent
 
 FINISHED, STOP = "finished.duckdb", "stop"
@@ -74,7 +75,7 @@ def run_plan(
                 (work / _SECONDS).unlink(missing_ok=True)
                 commit(draft, lambda _: None, start=finished)
             outcome = _run_step(step, Store(finished), draft, workers, progress)
-            draft.replace(finished)
+            system.replace(draft, finished)
             yield outcome
         (work / STOP).unlink(missing_ok=True)
 
@@ -100,7 +101,7 @@ def _catch_up(finished: Path, draft: Path, folder: Path) -> None:
         export(Store(folder=folder), draft)
     else:
         commit(draft, lambda _: None)
-    draft.replace(finished)
+    system.replace(draft, finished)
 
 
 def _run_step(

@@ -10,11 +10,11 @@ from typing import Any
 from catalog.builders.search.settings import Settings, parse_settings
 from catalog.builders.strategies import STRATEGIES
 from catalog.errors import InputError
-from catalog.storage.manifest import DATA
+from catalog.storage.manifest import SHIPPED
 from catalog.storage.store import Store
 from catalog.support.arguments import parse_integer
 
-PLAN = DATA / "census.toml"
+PLAN = SHIPPED.with_name("census.toml")
 _NEEDED = ("seed", "potential", "N")
 _OPTIONAL = ("strategy", "starts", "effort", "keep", "lowest_above", "spread", "close", "repeat")
 _CLOSING = ("growth", "removal", "transfer")

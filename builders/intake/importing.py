@@ -23,6 +23,7 @@ from catalog.builders.relaxation.refine import make_entry
 from catalog.configuration import Configuration
 from catalog.entry import Entry, Saddle
 from catalog.errors import CatalogWarning, InputError
+from catalog.files.atomic import FilePath, file_path
 from catalog.formats.given import energy_of, named_potential
 from catalog.formats.readers import GivenPoints, Source, read_sets
 from catalog.formats.readers.interpretation.checks import rounding
@@ -31,7 +32,7 @@ from catalog.geometry.identity import by_energy, find_same
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.storage.ids import new_id
 from catalog.storage.schema import ENTRY_TABLES
-from catalog.storage.store import FilePath, Store, file_path, where_clause
+from catalog.storage.store import Store, where_clause
 from catalog.storage.writing import commit, exclusive, insert_entries
 from catalog.support.arguments import MAX_SIZE
 from catalog.support.progress import Progress, silent

@@ -13,7 +13,7 @@ import numba
 from numba.core import event
 
 from catalog.errors import InputError
-from catalog.formats.atomic import replacing
+from catalog.files.atomic import replacing
 from catalog.support import tolerances
 
 P = ParamSpec("P")

@@ -40,6 +40,8 @@ def read_levels(
         for size in settings.sizes:
             level(name, size)
     condition, values = where_clause(N=sizes)
+    with store.checked(condition, values, points=True):
+        pass  # damage is met before any work, and not when its level is opened
     for table in ENTRY_TABLES:
         columns = [column for column in TABLES[table] if column != "coordinates"]
         query = f"SELECT {', '.join(columns)} FROM {table} WHERE {condition} ORDER BY energy, id"

@@ -6,8 +6,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 
 from catalog.errors import InputError
+from catalog.files.atomic import FilePath, file_path
 from catalog.potentials import PotentialNames, parse_potentials
-from catalog.storage.store import FilePath, Store, file_path
+from catalog.storage.store import Store
 from catalog.support.arguments import (
     MAX_SIZE,
     Sizes,

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from catalog.files.atomic import FilePath, file_path
 from catalog.formats.reading import OPTIONS, spell_out
-from catalog.storage.store import FilePath, Store, file_path
+from catalog.storage.store import Store
 
 _Call = TypeVar("_Call", bound=Callable[..., Any])
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from catalog.api.base import Doors
 from catalog.entry import Entry
+from catalog.files.atomic import FilePath
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
-from catalog.storage.store import FilePath
 from catalog.support.arguments import Ranks, Sizes
 from catalog.support.forwarding import passed_on
 from catalog.support.progress import progress_bar

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Unpack
 
 from catalog.api.base import reads_points
 from catalog.api.nodes import Nodes
+from catalog.files.atomic import FilePath
 from catalog.formats.reading import Reading
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
-from catalog.storage.store import FilePath
 from catalog.support.arguments import Ranks, Sizes
 from catalog.support.forwarding import passed_on
 

@@ -1,19 +1,15 @@
 """Writing a file whole or not at all."""
 
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import catalog.data
+from catalog.data import DATA
 from catalog.errors import InputError, StorageError
-from catalog.storage.access import copy_access
-from catalog.storage.locks import first_bytes
+from catalog.support import system
 
 FilePath = str | os.PathLike[str]
-
-DATA = Path(catalog.data.__file__).resolve().parent
 
 
 def file_path(path: FilePath) -> Path:
@@ -26,7 +22,7 @@ def file_path(path: FilePath) -> Path:
 def is_duckdb_file(path: Path) -> bool:
     """Whether the file starts as a DuckDB database does."""
     try:
-        return path.is_file() and first_bytes(path, 12)[8:] == b"DUCK"
+        return path.is_file() and system.first_bytes(path, 12)[8:] == b"DUCK"
     except OSError as error:
         raise StorageError(f"cannot read {path}: {error.strerror}") from error
 
@@ -40,16 +36,16 @@ def replacing(path: FilePath) -> Iterator[Path]:
     target = file_path(path)
     try:
         check_replaceable(target)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=target.parent) as folder:
-            draft = Path(folder, Path(path).name)
+        with system.draft_folder(target.parent) as folder:
+            draft = folder / Path(path).name
             yield draft
             with draft.open("rb+") as file:
                 os.fsync(file.fileno())
             # A build may have made a catalog here in the meantime.
             check_replaceable(target)
             if target.exists():
-                copy_access(target, draft)
-            draft.replace(target)
+                system.copy_access(target, draft)
+            system.replace(draft, target)
     except OSError as error:
         raise StorageError(f"cannot write {target}: {error.strerror or error}") from error
 

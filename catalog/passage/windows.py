@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from catalog.errors import InputError
+from catalog.files.atomic import FilePath
 from catalog.passage.arrangements import FIT, Arrangement
-from catalog.storage.store import FilePath
 from catalog.support.arguments import MAX_POINTS, Sizes, one_or_many, parse_positive, parse_sizes
 from catalog.support.arrays import Floats, Integers
 

@@ -13,14 +13,14 @@ from matplotlib.text import Text
 
 from catalog.entry import Entry
 from catalog.errors import InputError
-from catalog.formats.atomic import replacing
+from catalog.files.atomic import FilePath, file_path, replacing
 from catalog.formats.reading import given_options
 from catalog.passage.arrangements import Generator
 from catalog.plots.charts import draw_counts, draw_potentials, draw_scaling, draw_spectrum
 from catalog.plots.scars import draw_scars
 from catalog.plots.style import NARROW, room
 from catalog.plots.times import draw_mfpt
-from catalog.storage.store import FilePath, Store, file_path
+from catalog.storage.store import Store
 from catalog.support.arguments import one_or_many, parse_positive
 
 Inches = tuple[float, float]

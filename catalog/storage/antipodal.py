@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from catalog.data import DATA
 from catalog.entry import PointSet
 from catalog.storage import manifest
 from catalog.storage.connection import in_memory
 from catalog.storage.published import file_literal
 from catalog.storage.schema import literal
 
-ANTIPODAL = manifest.DATA / "antipodal"
+ANTIPODAL = DATA / "antipodal"
 SIZES = range(3, 301)
 _FILE = "coulomb.parquet"
 

@@ -12,18 +12,20 @@ from typing import Any
 import duckdb
 
 from catalog.errors import StorageError
-from catalog.storage.locks import first_bytes, held_locks, keeping_locks, why_unlockable
+from catalog.files.atomic import is_duckdb_file
 from catalog.storage.migrations import added_since, schema_version, show_as_current
 from catalog.storage.schema import TABLES, literal
+from catalog.support import system
 
 Connection = duckdb.DuckDBPyConnection
 
-LOCK_WAIT_SECONDS = 10.0
+LOCK_WAIT_SECONDS = system.WAIT_SECONDS
 # Small row groups keep a commit from rewriting all coordinates.
 _WRITE_OPTIONS = "ROW_GROUP_SIZE 2048"
 # It opens in every client since DuckDB 1.2. A file that exists keeps the version that it has.
 _NEW_FILE_OPTIONS = "STORAGE_VERSION 'v1.2.0'"
-_IN_USE = ("Could not set lock on file", "already attached", "used by another process")
+# Before its blocks, a file has three headers.
+_HEADER_BYTES = 3 * 4096
 _IMPORTED_IN = os.getpid()
 
 
@@ -67,14 +69,14 @@ def attached(path: Path, *, write: bool = False) -> Iterator[Connection]:
     statement = f"ATTACH {path_literal(path)} AS file (TYPE duckdb, {options})"
     while True:
         # Not every DuckDB notices a connection of its own process.
-        if not any(write or lock.for_writing for lock in held_locks(path)):
-            with keeping_locks(path), interruptible(), in_memory() as connection:
+        if not any(write or lock.for_writing for lock in system.held_locks(path)):
+            with system.keeping_locks(path), interruptible(), in_memory() as connection:
                 try:
                     connection.execute(statement)
                 except duckdb.Error as error:
-                    if not any(sign in str(error).replace(str(path), "") for sign in _IN_USE):
+                    if not system.says_in_use(str(error).replace(str(path), "")):
                         raise StorageError(f"cannot {verb} {path}: {first_line(error)}") from error
-                    if cause := why_unlockable(path):
+                    if cause := system.why_unlockable(path):
                         message = f"cannot {verb} {path}: DuckDB cannot lock files there ({cause})"
                         raise StorageError(message) from error
                 else:
@@ -98,17 +100,12 @@ def reading(path: Path) -> Iterator[Connection]:
         if not os.path.exists(path):
             raise StorageError(f"there is no catalog at {path}: the file does not exist")
         raise StorageError(f"{path} is not a catalog: it is no DuckDB file")
+    before = path.stat()
     with attached(path) as connection:
+        if os.path.samestat(before, now := path.stat()):  # or else a commit has just replaced it
+            _check_length(connection, path, now.st_size)
         _check_schema(connection, path)
         yield connection
-
-
-def is_duckdb_file(path: Path) -> bool:
-    """Whether the file starts as a DuckDB database does."""
-    try:
-        return path.is_file() and first_bytes(path, 12)[8:] == b"DUCK"
-    except OSError as error:
-        raise StorageError(f"cannot read {path}: {error.strerror}") from error
 
 
 def path_literal(path: Path) -> str:
@@ -139,9 +136,28 @@ def first_line(error: Exception) -> str:
 def _spill_folder() -> str:
     """A name of its own, where the default would be shared. DuckDB makes the folder on demand."""
     try:
-        return os.path.join(tempfile.gettempdir(), f"sphere-minima-{uuid.uuid4().hex}")
-    except OSError:
-        return ""  # with no writable folder, a query has to fit in memory
+        folder = os.path.join(tempfile.gettempdir(), f"sphere-minima-{uuid.uuid4().hex}")
+        return folder.encode().decode()
+    except (OSError, UnicodeError):
+        return ""  # with no writable folder that DuckDB can name, a query has to fit in memory
+
+
+def _check_length(connection: Connection, path: Path, size: int) -> None:
+    """DuckDB notices that a file is cut short only when it needs a block that is gone."""
+    query = "SELECT block_size, total_blocks FROM pragma_database_size() WHERE database_name='file'"
+    [(block, total)] = connection.execute(query).fetchall()
+    if (held := (size - _HEADER_BYTES) // block) >= total:
+        return
+    # DuckDB itself cuts unused blocks off the end.
+    query = "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = 'file'"
+    used = ["SELECT block_id FROM pragma_metadata_info()"]
+    for names in connection.execute(query).fetchall():
+        table = literal(".".join('"' + name.replace('"', '""') + '"' for name in names))
+        used.append(
+            f"SELECT unnest([block_id] || additional_block_ids) FROM pragma_storage_info({table})"
+        )
+    if connection.execute(f"FROM ({' UNION '.join(used)}) WHERE block_id >= {held}").fetchall():
+        raise StorageError(f"{path} is cut short, as by a copy that broke off: copy it again")
 
 
 def _check_schema(connection: Connection, path: Path) -> None:

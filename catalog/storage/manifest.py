@@ -8,10 +8,10 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-import catalog.data
+from catalog.data import DATA
 from catalog.errors import StorageError
+from catalog.support import system
 
-DATA = Path(catalog.data.__file__).resolve().parent
 SHIPPED = DATA / "shipped"
 MANIFEST = "manifest.json"
 
@@ -88,7 +88,7 @@ def write(folder: Path, listed: dict[str, Record]) -> None:
         lines.append(f"{json.dumps(name)}: {json.dumps(values)}")
     draft = folder / f"{MANIFEST}.draft"
     draft.write_text("{\n" + ",\n".join(lines) + "\n}\n", newline="\n")
-    draft.replace(folder / MANIFEST)
+    system.replace(draft, folder / MANIFEST)
     records.cache_clear()
 
 

@@ -18,6 +18,7 @@ from catalog.storage.rows import table_of, to_row
 from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, TABLES, create_table
 from catalog.storage.store import Store
 from catalog.storage.writing import drop_dangling, incoming, insert_rows, rank_anew, update_entries
+from catalog.support import system
 from catalog.support.arrays import Integers
 from catalog.support.version import __version__
 
@@ -195,7 +196,7 @@ def settle(folder: Path) -> None:
     if (draft / manifest.MANIFEST).exists():
         (folder / "points").mkdir(exist_ok=True)
         for file in [*draft.rglob("*.parquet"), draft / manifest.MANIFEST]:
-            file.replace(folder / file.relative_to(draft))
+            system.replace(file, folder / file.relative_to(draft))
     shutil.rmtree(draft, ignore_errors=True)
     shipped.forget()
 

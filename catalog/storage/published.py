@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from catalog.storage.manifest import DATA, checked_path
+from catalog.data import DATA
+from catalog.storage.manifest import checked_path
 from catalog.storage.schema import TABLES, literal
 
 PUBLISHED = DATA / "published"

@@ -1,7 +1,5 @@
 """Reading a catalog: a user's file or the shipped one."""
 
-import os
-import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,9 +11,11 @@ import numpy as np
 
 from catalog.entry import Entry, Minimum, id_of
 from catalog.errors import InputError, NotFoundError, NotSearchedError, StorageError
+from catalog.files.atomic import FilePath, file_path
 from catalog.potentials import PotentialNames, parse_potential, parse_potentials
 from catalog.storage import shipped
 from catalog.storage.connection import Connection, first_line, interruptible, reading
+from catalog.storage.damage import is_whole, refuse_damage
 from catalog.storage.filters import Filters, PointGroups, parse_filters
 from catalog.storage.manifest import SHIPPED
 from catalog.storage.matches import explain_no_match, locate
@@ -32,21 +32,13 @@ from catalog.support.arguments import (
     parse_size,
     parse_sizes,
 )
+from catalog.support.system import shell_quote
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FilePath = str | os.PathLike[str]
-
 # Points that `entries` fetches at a time: about 12 MB.
 _CHUNK_POINTS = 500_000
-
-
-def file_path(path: FilePath) -> Path:
-    """A user's path, made absolute so that it survives a change of directory."""
-    if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path) or not os.fspath(path):
-        raise InputError(f"expected the path of a file, not {path!r}")
-    return Path(os.path.realpath(os.path.expanduser(path)))
 
 
 def where_clause(
@@ -98,6 +90,22 @@ class Store:
         with self.connect() as connection:
             return run_query(connection, sql, parameters)
 
+    @contextmanager
+    def checked(
+        self,
+        condition: str,
+        parameters: Sequence[Any],
+        tables: Sequence[str] = ENTRY_TABLES,
+        *,
+        points: bool = False,
+    ) -> Iterator[Connection]:
+        """A connection, unless an entry that meets a condition is damaged. `points` take longer."""
+        with self.connect() as connection:
+            if path := self.path:  # the manifest vouches for a packed catalog
+                for table in tables:
+                    refuse_damage(connection, path, table, condition, parameters, points=points)
+            yield connection
+
     def levels(
         self, potential: PotentialNames | None = None, N: Sizes | None = None
     ) -> list[tuple[str, int]]:
@@ -110,7 +118,9 @@ class Store:
         parts = " UNION ".join(
             f"SELECT potential, N FROM {t}" for t in ("searches", "minima", "saddles")
         )
-        found = self.rows(f"SELECT * FROM ({parts}) WHERE {condition} ORDER BY ALL", parameters)
+        query = f"SELECT * FROM ({parts}) WHERE {condition} ORDER BY ALL"
+        with self.checked(condition, parameters) as connection:
+            found = connection.execute(query, parameters).fetchall()
         if not found and parameters:
             raise self.not_searched(filters.potentials, filters.sizes)
         return found
@@ -121,7 +131,7 @@ class Store:
         sizes = format_sizes(parse_sizes("4-65" if N is None else N))
         what = ", ".join(names) if potential is not None else "any potential"
         what += f" at N = {sizes}" if N is not None else ""
-        file = shlex.quote(str(self.path or "mine.duckdb"))
+        file = shell_quote(str(self.path or "mine.duckdb"))
         flags = " ".join(f"--potential {name}" for name in names)
         return NotSearchedError(
             f"{self} was not searched for {what}; build it with: "
@@ -149,11 +159,9 @@ class Store:
         """A row for each minimum, or each saddle, without the coordinates."""
         filters = parse_filters(potential, N, rank, point_group)
         condition, parameters = filters.condition()
-        frame = self.query(
-            f"SELECT * EXCLUDE (coordinates) FROM {_table(saddles)} WHERE {condition} "
-            "ORDER BY potential, N, rank",
-            parameters,
-        )
+        query = f"SELECT * EXCLUDE (coordinates) FROM {_table(saddles)} WHERE {condition}"
+        with self.checked(condition, parameters, [_table(saddles)]) as connection:
+            frame = run_query(connection, f"{query} ORDER BY potential, N, rank", parameters)
         if frame.empty:
             self._check_empty(filters)
         return frame
@@ -190,14 +198,13 @@ class Store:
         """
         table = _table(saddles)
         condition, parameters = filters.condition()
-        sizes = self.rows(
-            f"SELECT potential, N, count(*) * N FROM {table} WHERE {condition} "
-            "GROUP BY potential, N ORDER BY ALL",
-            parameters,
-        )
-        if any(size is None for _, size, _ in sizes):
-            raise StorageError(f"{self.path} has a row of {table} with no N: validate names it")
-        condition += " AND potential IS NOT DISTINCT FROM ? AND N BETWEEN ? AND ?"
+        with self.checked(condition, parameters, [table]) as connection:
+            sizes = connection.execute(
+                f"SELECT potential, N, count(*) * N FROM {table} WHERE {condition} "
+                "GROUP BY potential, N ORDER BY ALL",
+                parameters,
+            ).fetchall()
+        condition += " AND potential = ? AND N BETWEEN ? AND ?"
         first, points = 0, 0
         for index, (name, size, count) in enumerate(sizes):
             points += count
@@ -205,9 +212,12 @@ class Store:
                 yield from self.fetch(table, condition, [*parameters, name, sizes[first][1], size])
                 first, points = index + 1, 0
 
-    def fetch(self, table: str, condition: str, parameters: Sequence[Any]) -> list[Entry]:
+    def fetch(
+        self, table: str, condition: str, parameters: Sequence[Any], *, broken_too: bool = False
+    ) -> list[Entry]:
         """The entries of `minima` or `saddles` that meet a condition of ours."""
-        with self.connect() as connection:
+        tables = [] if broken_too else [table]
+        with self.checked(condition, parameters, tables, points=True) as connection:
             return _fetch(connection, table, condition, parameters)
 
     def get(
@@ -244,7 +254,9 @@ class Store:
         filters = parse_filters(name, size, wanted, point_group)
         if point_group is not None:
             condition, parameters = filters.condition()
-            [(wanted,)] = self.rows(f"SELECT min(rank) FROM minima WHERE {condition}", parameters)
+            query = f"SELECT min(rank) FROM minima WHERE {condition}"
+            with self.checked(condition, parameters, ["minima"]) as connection:
+                [(wanted,)] = connection.execute(query, parameters).fetchall()
             if wanted is None:
                 raise self.no_match(filters)
         place, recent = Place("minima", name, size, wanted or 1), self._recent()
@@ -279,16 +291,20 @@ class Store:
         to be in a loop, and the ranks around are read too, and remembered for the calls to come.
         """
         table = source = place.table
-        if self.path is None:
-            source = f"({shipped.entry_query(self.folder, table, (place.potential, place.N))})"
         level, names = "potential = ? AND N = ?", [place.potential, place.N]
+        one = f"{level} AND {column} = ?"
+        if self.path:
+            refuse_damage(connection, self.path, table, one, [*names, value])
+        else:
+            source = f"({shipped.entry_query(self.folder, table, (place.potential, place.N))})"
         if recent.revisits(place) and place.rank:
             count = max(1, _CHUNK_POINTS // place.N)
             first = place.rank - (place.rank - 1) % count
             ranks = f"{level} AND rank >= ? AND rank - ? < ?"
+            if self.path:
+                ranks += f" AND {is_whole(table)}"
             entries = _fetch(connection, table, ranks, [*names, first, first, count], source)
         else:
-            one = f"{level} AND {column} = ?"
             entries = _fetch(connection, table, one, [*names, value], source, many=False)
         recent.add(entries)
         return [own_copy(entry) for entry in entries if getattr(entry, column) == value]

@@ -5,7 +5,6 @@ or wait for one, and neither a kill nor a full disk can leave half a change. A f
 links would lose them, so it is changed in place, in one DuckDB transaction.
 """
 
-import errno
 import os
 import shutil
 import tempfile
@@ -20,7 +19,6 @@ import numpy as np
 
 from catalog.entry import Entry
 from catalog.errors import StorageError
-from catalog.storage.access import copy_access
 from catalog.storage.connection import (
     Connection,
     attached,
@@ -29,15 +27,18 @@ from catalog.storage.connection import (
     path_literal,
     reading,
 )
-from catalog.storage.locks import keeping_locks
 from catalog.storage.migrations import migrate, schema_version
 from catalog.storage.published import published_query
 from catalog.storage.rows import table_of, to_row
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES, create_table
+from catalog.support import system
 from catalog.support.version import __version__
 
 Change = Callable[[Connection], object]
+Stamp = tuple[int, int, bool] | None
 
+# Time for filelock to try again, if the last writer removed the lock file under its first attempt.
+_RACE_SECONDS = 0.2
 _NESTED = "list_transform(range(len(flat) // 3), lambda i: flat[3 * i + 1 : 3 * i + 3])"
 
 
@@ -52,7 +53,7 @@ def exclusive(path: Path) -> Iterator[None]:
             raise StorageError(f"cannot write {path}: the file is read-only")
     elif not os.path.isdir(path.parent):
         raise StorageError(f"cannot write {path}: the folder {path.parent} does not exist")
-    lock = filelock.FileLock(_beside(path, ".lock"), blocking=False)
+    lock = filelock.FileLock(_beside(path, ".lock"), timeout=_RACE_SECONDS, poll_interval=0.01)
     try:
         lock.acquire()
     except filelock.Timeout as error:
@@ -85,18 +86,10 @@ def commit(path: Path, change: Change, *, start: Path | None = None) -> None:
             if source := path if before else start:
                 _copy(source, work)
             _apply(work, change)
-        # A read lock keeps other DuckDB clients from writing while the file is replaced.
-        with attached(path) if before and os.name == "posix" else nullcontext():
-            if before != _stamp(path):
-                raise StorageError(f"another program changed {path} during a commit: run again")
-            if before is None:
-                log_of(path).unlink(missing_ok=True)
-            else:
-                copy_access(path, draft)
-            draft.replace(path)
+        system.patiently(lambda: _put_in_place(draft, path, before), draft)
     except (OSError, duckdb.Error, StorageError) as error:
         cause = first_line(error)
-        if any(os.strerror(number) in cause for number in (errno.ENOSPC, errno.EDQUOT)):
+        if system.says_disk_full(error):
             cause = "the disk or quota is full, and a change needs room for a second copy"
         elif isinstance(error, StorageError):
             raise
@@ -210,6 +203,19 @@ def _apply(path: Path, change: Change) -> None:
         connection.execute("CHECKPOINT file")
 
 
+def _put_in_place(draft: Path, path: Path, before: Stamp) -> None:
+    # A read lock keeps other DuckDB clients from writing while the file is replaced. On Windows it
+    # would stop the rename, as their own connections do.
+    with attached(path) if before and not system.is_windows() else nullcontext():
+        if before != _stamp(path):
+            raise StorageError(f"another program changed {path} during a commit: run again")
+        if before is None:
+            log_of(path).unlink(missing_ok=True)
+        else:
+            system.copy_access(path, draft)
+        draft.replace(path)
+
+
 def _create(connection: Connection) -> None:
     for name in TABLES:
         connection.execute(create_table(name))
@@ -228,20 +234,20 @@ def _workplace(draft: Path) -> Iterator[Path]:
         work = Path(folder, "draft")
         yield work
         shutil.move(work, draft)
-        with draft.open("rb") as file:
+        with draft.open("rb+") as file:
             os.fsync(file.fileno())
 
 
 def _copy(source: Path, draft: Path) -> None:
     """Copy a database with its log. The draft is no easier to read than the source."""
     draft.touch(source.stat().st_mode & 0o666 | 0o600)
-    with keeping_locks(source):
-        shutil.copyfile(source, draft)
+    with system.keeping_locks(source):
+        system.patiently(lambda: shutil.copyfile(source, draft), source)
     if log_of(source).exists():
         shutil.copyfile(log_of(source), log_of(draft))
 
 
-def _stamp(path: Path) -> tuple[int, int, bool] | None:
+def _stamp(path: Path) -> Stamp:
     if not path.exists():
         return None
     status = path.stat()

@@ -22,6 +22,7 @@ from typing import Any, Protocol, TypeVar
 from threadpoolctl import threadpool_limits
 
 from catalog.errors import CatalogError
+from catalog.support import system
 from catalog.support.arguments import parse_integer
 
 R = TypeVar("R")
@@ -36,10 +37,6 @@ _START = (
     f"import signal, sys; signal.signal({signal.SIGINT:d}, signal.SIG_IGN); "
     "sys.path[:] = sys.argv[1:]; from catalog.support.workers import serve; serve()"
 )
-# Without these, glibc gives each large temporary back to the system, and faults it in again.
-_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
-# More BLAS threads would fight the other workers, and change the rounding.
-_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 # Jobs handed out for each worker, so that one slow job does not idle the others.
 _JOBS_AHEAD = 16
 
@@ -57,9 +54,7 @@ def worker_count(workers: int | None) -> int:
     """The number asked for, or by default that of the cores this process may use."""
     if workers is not None:
         return parse_integer(workers, "workers", most=_MOST_WORKERS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return system.core_count()
 
 
 def use_one_blas_thread() -> None:
@@ -95,7 +90,7 @@ class _Worker:
             [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ALLOCATOR | dict(os.environ) | _ONE_THREAD,
+            env=system.worker_environment(),
             start_new_session=True,
         )
         self._shared: Job = ()

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from catalog.files.atomic import FilePath, file_path
 from catalog.formats.writers.selection import parse_selection
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import PointGroups
-from catalog.storage.store import FilePath, Store, file_path
+from catalog.storage.store import Store
 from catalog.support.arguments import Ranks, Sizes
 from catalog.support.progress import Progress, silent
 from catalog.website.folder import PAGE, publish

@@ -5,12 +5,12 @@ Each of our files starts with a mark. Only marked files are ever replaced or rem
 
 import itertools
 import re
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from catalog.errors import StorageError
-from catalog.formats.atomic import refuse_package_data
+from catalog.files.atomic import refuse_package_data
+from catalog.support import system
 
 PAGE = "index.html"
 FILES = "atlas-files"
@@ -37,15 +37,15 @@ def publish(root: Path, scripts: Iterable[tuple[str, str]]) -> None:
                 raise StorageError(f"cannot write an atlas in {folder}: it is not a folder")
         _refuse_foreign(root, assets)
         root.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=root) as drafts:
+        with system.draft_folder(root) as drafts:
             names = []
             for name, text in itertools.chain(scripts, assets.items()):
-                Path(drafts, name).write_bytes(_mark(name) + text.encode())
+                (drafts / name).write_bytes(_mark(name) + text.encode())
                 names.append(name)
             _refuse_foreign(root, names)
             (root / FILES).mkdir(exist_ok=True)
             for name in names:
-                Path(drafts, name).replace(_place(root, name))
+                system.replace(drafts / name, _place(root, name))
         for stale in {path.name for path in (root / FILES).iterdir()} - set(names):
             if _DATA_NAME.fullmatch(stale) and _is_ours(root / FILES / stale):
                 (root / FILES / stale).unlink()

@@ -4,7 +4,6 @@ import csv
 import gc
 import json
 import os
-import pty
 import subprocess
 import sys
 from contextlib import suppress
@@ -17,6 +16,7 @@ from catalog.cli import main
 from tests.cli.running import run
 
 pytestmark = pytest.mark.slow
+pty = pytest.importorskip("pty")  # Windows has none
 
 
 def test_get_prints_full_precision_in_json_and_csv():

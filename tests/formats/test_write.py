@@ -3,7 +3,6 @@
 import csv
 import json
 import re
-import resource
 import shutil
 import stat
 
@@ -13,7 +12,7 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.formats.atomic import replacing
+from catalog.files.atomic import replacing
 from catalog.formats.citations import bibtex
 from catalog.formats.writers import FORMATS, export
 from catalog.storage.published import DATA
@@ -21,6 +20,7 @@ from catalog.storage.schema import TABLES
 from catalog.storage.store import Store
 
 pytestmark = pytest.mark.slow
+resource = pytest.importorskip("resource")  # Windows has none
 
 ODD_ID = '=1+1, "a" energy=0\n\\end{x}\'); DROP TABLE minima; --'
 
@@ -175,7 +175,7 @@ def test_a_broken_entry_leaves_the_earlier_file(scratch_catalog, tmp_path):
     store = edited(scratch_catalog, "UPDATE minima SET energy = 'nan' WHERE N = 24")
     out = tmp_path / "a.xyz"
     out.write_text("earlier")
-    with pytest.raises(catalog.StorageError, match="broken energy"):
+    with pytest.raises(catalog.StorageError, match="broken in its column energy"):
         export(store, out)
     assert out.read_text() == "earlier"
 

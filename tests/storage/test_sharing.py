@@ -14,26 +14,9 @@ import catalog
 from catalog.formats.readers import read_sets
 from catalog.storage import connection
 from catalog.storage.writing import commit, exclusive
+from tests.storage.company import add_note, can_be_locked, python
 
 pytestmark = pytest.mark.slow
-
-
-def python(script, *arguments, **options):
-    command = [sys.executable, "-c", script, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
-
-
-def can_be_locked(path):
-    """Whether another process gets the lock that DuckDB takes to write."""
-    script = (
-        "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'r+'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
-    )
-    return python(script, path).returncode == 0
-
-
-def add_note(path):
-    with exclusive(path):
-        commit(path, lambda db: db.execute("CREATE TABLE notes AS SELECT 'mine' AS note"))
 
 
 @pytest.mark.parametrize("read_only", [False, True])

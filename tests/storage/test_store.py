@@ -123,11 +123,3 @@ def test_ctrl_c_while_rows_are_handed_to_duckdb_is_a_keyboard_interrupt(scratch_
     assert scratch_catalog.path.read_bytes() == before
     with pytest.raises(catalog.InputError, match="KeyboardInterrupt"):
         scratch_catalog.sql("SELECT error('KeyboardInterrupt')")
-
-
-def test_a_row_without_a_size_is_an_error_and_hides_no_other_rows(scratch_catalog):
-    with duckdb.connect(scratch_catalog.path) as own:
-        own.execute("UPDATE minima SET N = NULL WHERE potential = 'ne' AND N = 12")
-    with pytest.raises(catalog.StorageError, match="with no N"):
-        list(scratch_catalog._store.entries("ne"))
-    assert "values" in set(scratch_catalog.validate(potential="ne").to_frame().check)

@@ -50,6 +50,10 @@ def test_an_error_in_a_job_reaches_the_caller(executor):
         list(executor.map(math.factorial, [(1,), (-1,)]))
 
 
+def test_a_worker_limits_accelerate_which_threadpoolctl_cannot(executor):
+    assert set(executor.map(os.getenv, [("VECLIB_MAXIMUM_THREADS",)] * 4)) == {"1"}
+
+
 def test_a_worker_that_dies_is_reported(executor):
     with pytest.raises(CatalogError, match="worker"):
         list(executor.map(os._exit, [(1,)]))

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
+from catalog.files.atomic import FilePath, file_path
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.containers import file_tables, within_limits
 from catalog.formats.readers.content import decode, read_bytes
@@ -26,7 +27,6 @@ from catalog.formats.readers.interpretation.layouts import has_points, read_tabl
 from catalog.formats.readers.records import TRIED, GivenPoints, Options, Table, Unsettled
 from catalog.formats.readers.text.cells import column_of_numbers
 from catalog.formats.reading import Reading
-from catalog.storage.store import FilePath, file_path
 from catalog.support.arrays import Floats
 
 __all__ = [

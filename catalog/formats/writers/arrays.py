@@ -42,7 +42,8 @@ def write_parquet(chosen: Selection, path: Path) -> None:
         source = "(SELECT *, 0 AS morse_index FROM minima UNION ALL BY NAME SELECT * FROM saddles)"
         order = f"morse_index > 0, {order}"
     turned = _points_frame(chosen) if chosen.oriented else None
-    with chosen.store.connect() as connection, write_errors(path):
+    checked = chosen.store.checked(condition, parameters, chosen.tables, points=True)
+    with checked as connection, write_errors(path):
         if turned is not None:
             connection.register("turned", turned)
             source = (

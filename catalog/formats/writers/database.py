@@ -1,12 +1,11 @@
 """A selection as a catalog of its own, which can be validated and built on."""
 
 import json
-import tempfile
 import warnings
 from pathlib import Path
 
 from catalog.errors import CatalogWarning, StorageError
-from catalog.formats.atomic import check_replaceable
+from catalog.files.atomic import check_replaceable
 from catalog.formats.writers.arrays import write_errors
 from catalog.formats.writers.selection import Selection
 from catalog.storage.connection import Connection
@@ -14,6 +13,7 @@ from catalog.storage.published import file_literal
 from catalog.storage.schema import ENTRY_TABLES, TABLES, literal
 from catalog.storage.store import Store, where_clause
 from catalog.storage.writing import commit, drop_dangling, exclusive, rank_anew
+from catalog.support.system import draft_folder
 
 # A new catalog makes these itself.
 _NOT_COPIED = ("catalog_info", "published")
@@ -26,13 +26,14 @@ def write_duckdb(chosen: Selection, path: Path) -> None:
     size are selected. With no filter, a file is copied whole, with all that its user has added.
     """
     _refuse_existing(path)
-    with exclusive(path):
+    tables = ENTRY_TABLES if chosen.whole_levels else chosen.tables
+    # The connection also keeps writers out of a file that is copied.
+    with exclusive(path), chosen.store.checked(*chosen.condition(), tables, points=True) as source:
         _refuse_existing(path)
         if chosen.everything and chosen.store.path:
-            with chosen.store.connect():  # keeps writers out of it
-                commit(path, lambda _: None, start=chosen.store.path)
+            commit(path, lambda _: None, start=chosen.store.path)
         else:
-            commit(path, lambda target: _fill(target, chosen, path))
+            commit(path, lambda target: _fill(target, source, chosen, path))
             _warn_of_additions(chosen.store)
 
 
@@ -63,18 +64,15 @@ def _warn_of_additions(store: Store) -> None:
         warnings.warn(message, CatalogWarning, stacklevel=2)
 
 
-def _fill(target: Connection, chosen: Selection, path: Path) -> None:
+def _fill(target: Connection, source: Connection, chosen: Selection, path: Path) -> None:
     levels = where_clause(chosen.potentials, chosen.sizes)
     filters = {name: levels for name in TABLES if name not in _NOT_COPIED}
     filters |= dict.fromkeys(ENTRY_TABLES, chosen.condition()) | {"runs": ("true", [])}
     if not chosen.whole_levels and not chosen.saddles:
         del filters["saddles"]
     # Parquet carries rows between the two databases without passing them through Python.
-    with (
-        tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as folder,
-        chosen.store.connect() as source,
-    ):
-        file = Path(folder, "rows.parquet")
+    with draft_folder(path.parent) as folder:
+        file = folder / "rows.parquet"
         for table, (condition, parameters) in filters.items():
             columns = ", ".join(f'"{column}"' for column in TABLES[table])
             order = "ORDER BY potential, N, rank" if table in ENTRY_TABLES else ""

@@ -6,13 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import numpy as np
-
 from catalog.entry import Entry, id_of
-from catalog.errors import CatalogWarning, InputError, NotFoundError, StorageError
+from catalog.errors import CatalogWarning, InputError, NotFoundError
 from catalog.potentials import PotentialNames
 from catalog.storage.filters import Filters, PointGroups, parse_filters
 from catalog.storage.matches import locate
+from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
 from catalog.support.arguments import Ranks, Sizes, format_sizes, one_or_many
 
@@ -25,18 +24,20 @@ class Selection(Filters):
     saddles: bool = False
     oriented: bool = False
 
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """Those that the entries come from."""
+        return ENTRY_TABLES if self.saddles else ("minima",)
+
     def counts(self) -> dict[tuple[str, int], int]:
         """The number of entries at each potential and size that has any, in order."""
         condition, parameters = self.condition()
-        tables = ["minima", "saddles"] if self.saddles else ["minima"]
         both = " UNION ALL ".join(
-            f"SELECT potential, N, id, rank, point_group FROM {table}" for table in tables
+            f"SELECT potential, N, id, rank, point_group FROM {table}" for table in self.tables
         )
-        rows = self.store.rows(
-            f"SELECT potential, N, count(*) FROM ({both}) WHERE {condition} "
-            "GROUP BY ALL ORDER BY ALL",
-            parameters,
-        )
+        query = f"SELECT potential, N, count(*) FROM ({both}) WHERE {condition} GROUP BY ALL"
+        with self.store.checked(condition, parameters, self.tables) as connection:
+            rows = connection.execute(f"{query} ORDER BY ALL", parameters).fetchall()
         return {(name, size): count for name, size, count in rows}
 
     def entries(self) -> Iterator[Entry]:
@@ -48,11 +49,6 @@ class Selection(Filters):
     def of_kind(self, *, saddles: bool) -> Iterator[Entry]:
         """The minima, or else the saddles."""
         for entry in self.store.select(self, saddles=saddles):
-            if not _is_whole(entry):
-                raise StorageError(
-                    f"the entry {entry.id!r} of {self.store} has a broken energy or broken "
-                    "coordinates: see sphere-minima validate"
-                )
             yield replace(entry, coordinates=entry.oriented()) if self.oriented else entry
 
     def only_entry(self, kind: str) -> Entry:
@@ -123,12 +119,3 @@ def facts(entry: Entry) -> dict[str, Any]:
         name: None if isinstance(value, float) and not math.isfinite(value) else value
         for name, value in values.items()
     }
-
-
-def _is_whole(entry: Entry) -> bool:
-    return (
-        entry.coordinates.shape == (entry.N, 3)
-        and bool(np.isfinite(entry.coordinates).all())
-        and isinstance(entry.energy, float)
-        and math.isfinite(entry.energy)
-    )

@@ -1,7 +1,6 @@
 """The same catalog whatever the workers, the interruptions and the company, with real processes."""
 
 import os
-import resource
 import signal
 import socket
 import subprocess
@@ -16,6 +15,7 @@ import catalog
 from catalog.storage.schema import TABLES
 
 pytestmark = pytest.mark.slow
+resource = pytest.importorskip("resource")  # Windows has none
 
 # A chain makes many short rounds, and so several commits.
 BUILD = ["build", "--potential", "ne", "--n", "30-58", "--seed", "7"]

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from catalog.errors import CatalogError, InputError
+from catalog.files.atomic import is_duckdb_file
 from catalog.formats.readers import limits
 from catalog.formats.readers.containers import (
     atoms,
@@ -22,7 +23,7 @@ from catalog.formats.readers.content import decode, read_bytes
 from catalog.formats.readers.interpretation.layouts import has_points
 from catalog.formats.readers.records import MissingLibrary, Options, Table
 from catalog.formats.readers.text import read_text
-from catalog.storage.connection import first_line, is_duckdb_file
+from catalog.storage.connection import first_line
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The options that a refusal offers. Each is tried first, and is given with what it reads."""
 
 import itertools
-import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +20,7 @@ from catalog.formats.readers.interpretation.checks import (
 )
 from catalog.formats.readers.records import Options, Proposal, Table, Unsettled, quoted
 from catalog.support.arrays import Floats
+from catalog.support.system import shell_quote
 
 _OFFERED = 4
 _WIDEST = 12  # columns among which angles are sought
@@ -55,7 +55,7 @@ def _offer(proposal: Proposal, count: int) -> str:
     flags = []
     for name, value in proposal.items():
         text = ",".join(value) if isinstance(value, tuple) else str(value)
-        flags.append(f"--{name}" if value is True else f"--{name} {shlex.quote(text)}")
+        flags.append(f"--{name}" if value is True else f"--{name} {shell_quote(text)}")
     return f"{' '.join(flags)} reads {count} points"
 
 
