@@ -3,12 +3,25 @@
 import numpy as np
 import pytest
 
+import catalog
 from catalog.builders.kernels.relaxation import Outcome
 from catalog.builders.relaxation.refine import descend, make_entry, ways_down
-from catalog.builders.relaxation.relax import SHORT_STRIDE, Starts, relax
+from catalog.builders.relaxation.relax import (
+    SHORT_STRIDE,
+    Starts,
+    energy,
+    energy_unit,
+    gradient,
+    heat,
+    relax,
+)
 from catalog.builders.search.level import Level
+from catalog.builders.strategies import STRATEGIES
+from catalog.builders.strategies.pattern import Pattern, group_of
+from catalog.builders.strategies.request import Request
 from catalog.entry import Saddle
 from catalog.geometry.sphere import from_angles, normalise, random_points
+from catalog.geometry.symmetry import operations
 from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
 from catalog.validators import derivatives
@@ -36,7 +49,7 @@ def test_recognition_never_takes_a_hidden_minimum_for_a_known_one(name):
     )
     # What was not recognised really is hidden.
     others = zip(quick.energies[~recognised], quick.points[~recognised], strict=True)
-    assert not any(level.find(energy, points) for energy, points in others)
+    assert not any(level.find(*end) for end in others)
 
 
 @pytest.mark.parametrize("optimizer", ["lbfgs", "descent"])
@@ -113,3 +126,48 @@ def test_a_large_minimum_is_stored_at_full_accuracy_without_dense_eigenvalues(mo
 def test_a_large_saddle_keeps_its_morse_index():
     ring = make_entry(COULOMB, from_angles(np.full(90, np.pi / 2), np.arange(90) * np.pi / 45))
     assert (type(ring), ring.morse_index) == (Saddle, 87)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*POTENTIALS, "riesz:3.5"])
+@pytest.mark.parametrize("n", [12, 23, 60, 122, 187])
+def test_one_particle_of_each_orbit_gives_the_whole_gradient_and_energy(name, n):
+    """The groups have axes, mirrors and orbits that straddle the vectors."""
+    potential, points = parse_potential(name), catalog.get("coulomb", n).coordinates
+    pattern = Pattern.of(points, operations(points).matrices)
+    pattern = pattern.shifted(np.random.default_rng(n).normal(0, 1e-3, (n, 3)))
+    scale = derivatives.stiffness(potential, pattern.points)
+    expected = derivatives.gradient(potential, pattern.points)
+    for dtype, limit in ((np.float64, 1e-11), (np.float32, 1e-5)):
+        found = gradient(potential, pattern.points, dtype, orbits=pattern.orbits)
+        assert np.abs(found - expected).max() < limit * scale
+    end = relax(potential, Starts(pattern.points[None], [pattern.orbits]))
+    assert end.energies[0] == pytest.approx(derivatives.energy(potential, end.points[0]), rel=1e-11)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["coulomb", "log", "riesz:3"])
+def test_heating_reaches_its_temperature_and_keeps_the_symmetry(name):
+    """In a harmonic solid, each particle holds kT of potential energy. Long steps add some."""
+    potential, points = parse_potential(name), catalog.get("coulomb", 200).coordinates
+    pattern = Pattern.of(points, operations(points).matrices)
+    rest = relax(potential, Starts(points[None])).energies[0]
+    rng = np.random.default_rng(0)
+    ends = [heat(potential, pattern.points, pattern.orbits, (0.3, 0.3), 300, rng) for _ in range(8)]
+    held = np.mean([energy(potential, end) - rest for end in ends]) / 200
+    assert 0.9 < held / (0.3 * 0.007 * energy_unit(potential, 200)) < 1.6
+    assert len(group_of(pattern.orbits)) == len(pattern.group) > 1
+    assert (ends[0] @ pattern.group.mT @ ends[0].T).max(axis=2).min() > 1 - 1e-6
+
+
+@pytest.mark.slow
+def test_giving_up_keeps_most_winners_and_saves_most_evaluations():
+    """The winners that it loses rest near a saddle on their way."""
+    starts = STRATEGIES["lattice"].starts(Request(COULOMB, 300, 300, slice(None), None, (0,)))
+    full = relax(COULOMB, starts)
+    ceiling = np.sort(full.energies)[29] + 1e-3
+    quick = relax(COULOMB, starts, ceiling=ceiling)
+    won, kept = full.energies < ceiling, quick.energies < ceiling
+    assert kept.sum() > 0.6 * won.sum()
+    assert quick.energies[kept] == pytest.approx(full.energies[kept], abs=1e-8)
+    assert quick.evaluations[~won].sum() < full.evaluations[~won].sum() / 3
