@@ -10,8 +10,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import peers
 from benchmarks.common import growth_starts, level_of, show
+from catalog.builders.kernels.pairs import single_precision
 from catalog.builders.kernels.recognition import Known
-from catalog.builders.relaxation.relax import Starts, gradient, relax, runs_in_single
+from catalog.builders.relaxation.relax import Starts, gradient, relax
 from catalog.potentials import POTENTIALS, Potential, parse_potential
 from catalog.support.arrays import Floats
 
@@ -22,7 +23,7 @@ _REPEATS = 9
 
 def ours(potential: Potential, starts: Floats, known: Known | None, single: bool) -> peers.Timing:
     """The kernel's share is that of as many evaluations, timed alone in the main precision."""
-    dtype = np.float32 if single and runs_in_single(potential) else np.float64
+    dtype = np.float32 if single and single_precision(potential, starts.shape[1]) else np.float64
     relax(potential, Starts(starts[:1]), known, single=single)
     gradient(potential, starts[0], dtype)
     times, shares = [], []

@@ -13,13 +13,14 @@ from catalog.builders.kernels.jit import inlined, inner
 from catalog.builders.kernels.orbits import Orbits, spread, symmetric_gradient
 from catalog.builders.kernels.pairs import (
     PADDING,
-    SCRATCH,
     Interaction,
     load3,
     padded,
     project,
+    scratch_size,
     store3,
 )
+from catalog.builders.kernels.shear import add_flows, fill_flows, flow_count, flow_gains
 from catalog.builders.kernels.simd import (
     Buffer,
     aligned_zeros,
@@ -35,10 +36,21 @@ from catalog.builders.kernels.simd import (
 )
 from catalog.support.arrays import Floats
 
-# Steps remembered. Eight would save 3% of the evaluations, and cost more than that.
-MEMORY = 5
-# Slots of Workspace.state. DROP is how far the energy has fallen, by the trapezoid rule.
-EVALUATIONS, NORM, DROP, _SCALE, _PAIRS, _GAMMA, _BOOST, _FIXED_STEP = range(8)
+# Steps remembered, by the size of a number. More than two save nothing on the way down, but they
+# help in the flat valleys that are left to float64.
+_MEMORY = {4: 2, 8: 5}
+# Slots of Workspace.state. DROP is how far the energy has fallen, by the trapezoid rule. _LAST_STEP
+# and _TRAVEL are distances: of the newest remembered step, and since the flows were computed.
+_SLOTS = 11
+EVALUATIONS, NORM, DROP, _SCALE, _NOISE, _PAIRS, _GAMMA, _BOOST = range(8)
+_FIXED_STEP, _LAST_STEP, _TRAVEL = range(8, _SLOTS)
+# In spacings: the travel after which the flows no longer fit the particles.
+_STALE = 1.0
+# The gradient is nearly linear for this many spacings over (exponent + 2), and its rounding allows
+# to extend a step by so many times its length.
+_LINEAR, _MOST_EXTENSION = 0.3, 3.0
+# Rounding the coordinates leaves a gradient of 0.5 ε · stiffness · √n. This is safely above that.
+_ROUNDING = 1.5
 # The paper's step is β a₀ / (largest starting force), with β = 0.5 and a₀ half the spacing.
 _PAPER_STEP = 0.5 * 0.5
 # A step is stable below 2/λ, and the largest λ is about six times a pair's stiffness.
@@ -53,20 +65,23 @@ class Workspace(NamedTuple):
     last_x: Buffer
     last_g: Buffer
     direction: Buffer
-    steps: Buffer  # the last MEMORY changes of x
+    steps: Buffer  # the last changes of x
     changes: Buffer  # and of g
     scratch: Buffer
+    flows: Buffer  # empty without the preconditioner
+    gains: Floats
     rho: Floats
     alpha: Floats
     state: Floats
 
 
-def workspace(n: int, dtype: type[np.floating[Any]]) -> Workspace:
-    """Buffers for n particles in one precision."""
-    length = 3 * (n + -n % PADDING)
-    lengths = [length] * 5 + [MEMORY * length] * 2 + [SCRATCH]
+def workspace(n: int, dtype: type[np.floating[Any]], sheared: bool = False) -> Workspace:
+    """Buffers for n particles in one precision. If `sheared`, L-BFGS is preconditioned."""
+    length, memory = 3 * (n + -n % PADDING), _MEMORY[np.dtype(dtype).itemsize]
+    gains = flow_gains(n) if sheared else np.empty(0)
+    lengths = [length] * 5 + [memory * length] * 2 + [scratch_size(n), flow_count(gains) * length]
     buffers = [aligned_zeros(each, dtype) for each in lengths]
-    return Workspace._make([*buffers, np.zeros(MEMORY), np.zeros(MEMORY), np.zeros(8)])
+    return Workspace._make([*buffers, gains, np.zeros(memory), np.zeros(memory), np.zeros(_SLOTS)])
 
 
 @inlined
@@ -127,8 +142,9 @@ def _evaluate(interaction: Interaction, n: int, work: Workspace, orbits: Orbits)
 def begin(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
     """Start afresh from work.x."""
     state = work.state
-    state[EVALUATIONS] = state[DROP] = state[_PAIRS] = 0
-    state[_BOOST] = 1
+    state[EVALUATIONS] = state[DROP] = state[_PAIRS] = state[_LAST_STEP] = 0
+    state[_BOOST], state[_TRAVEL] = 1, math.inf
+    state[_NOISE] = _ROUNDING * np.finfo(work.x.dtype).eps * interaction.stiffness * math.sqrt(n)
     spread(orbits, work.x)
     _evaluate(interaction, n, work, orbits)
     step = _PAPER_STEP * interaction.spacing / _longest(n, work.g)
@@ -137,36 +153,66 @@ def begin(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> 
     state[_GAMMA] = min(step, _STABLE_STEP / 2 / interaction.stiffness)
 
 
+@inlined
+def _goal(work: Workspace, target: float) -> float:
+    return float(max(target * work.state[_SCALE], work.state[_NOISE]))
+
+
 @inner
 def converged(work: Workspace, target: float) -> bool:
-    """Whether the gradient norm is at most `target` times the force scale."""
-    return bool(work.state[NORM] <= target * work.state[_SCALE] < math.inf)
+    """Whether the gradient norm is at most `target` times the force scale, or mere rounding."""
+    return bool(work.state[NORM] <= _goal(work, target) and work.state[_SCALE] < math.inf)
 
 
 @inlined
 def _goes_on(work: Workspace, target: float, limit: int) -> bool:
-    return bool(work.state[EVALUATIONS] < limit and work.state[NORM] > target * work.state[_SCALE])
+    return bool(work.state[EVALUATIONS] < limit and work.state[NORM] > _goal(work, target))
+
+
+@inner
+def _finish_step(n: int, work: Workspace, reach: float) -> None:
+    """Slide along the last step, by up to `reach`, to where the energy is lowest.
+
+    The gradient there is interpolated, so this is an exact line search without an evaluation.
+    """
+    state, k = work.state, int(work.state[_PAIRS] - 1) % len(work.rho)
+    at = k * len(work.x)
+    slope, most = _dot(work.steps, at, work.g), min(reach / state[_LAST_STEP], _MOST_EXTENSION)
+    share = max(-0.5, min(-slope * work.rho[k], most))
+    move(n, work.x, share, work.steps[at:], work.x)
+    add(share, work.changes, at, work.g)
+    state[DROP] -= share * (slope + share / work.rho[k] / 2)
+    state[_TRAVEL] += share * state[_LAST_STEP]
 
 
 @inner
 def _choose_direction(n: int, work: Workspace) -> None:
-    """The two-loop recursion (Nocedal and Wright, Numerical Optimization, algorithm 7.4)."""
-    d, size, pairs = work.direction, len(work.x), int(work.state[_PAIRS])
-    oldest = max(0, pairs - MEMORY)
-    assign(-1.0, work.g, d)
+    """The two-loop recursion (Nocedal and Wright, Numerical Optimization, algorithm 7.4).
+
+    Its first guess of the inverse Hessian is γ (1 + BᵀB), with the flows B of `shear`.
+    """
+    d, q, size, memory = work.direction, work.last_x, len(work.x), len(work.rho)
+    pairs = int(work.state[_PAIRS])
+    oldest, newest = max(0, pairs - memory), (pairs - 1) % memory
+    assign(-1.0, work.g, q)
     for pair in range(pairs - 1, oldest - 1, -1):
-        k = pair % MEMORY
-        work.alpha[k] = work.rho[k] * _dot(work.steps, k * size, d)
-        add(-work.alpha[k], work.changes, k * size, d)
+        k = pair % memory
+        work.alpha[k] = work.rho[k] * _dot(work.steps, k * size, q)
+        add(-work.alpha[k], work.changes, k * size, q)
+    assign(1.0, q, d)
+    y = work.changes[newest * size : (newest + 1) * size]
+    in_flows = add_flows(work.flows, q, d, y)
+    if pairs:
+        work.state[_GAMMA] = 1 / (work.rho[newest] * (_dot(y, 0, y) + in_flows))
     assign(work.state[_GAMMA], d, d)
     for pair in range(oldest, pairs):
-        k = pair % MEMORY
+        k = pair % memory
         add(work.alpha[k] - work.rho[k] * _dot(work.changes, k * size, d), work.steps, k * size, d)
     project(n, work.x, d)
 
 
 @inner
-def _remember(work: Workspace) -> None:
+def _remember(work: Workspace, distance: float) -> None:
     """Keep the last step if the energy curves upwards along it. If not, lengthen the next one."""
     x, g, s, y, state = work.x, work.g, work.last_x, work.last_g, work.state
     for j in range(0, len(x), lanes(x)):
@@ -174,16 +220,15 @@ def _remember(work: Workspace) -> None:
         store(y, j, load(g, j) - load(y, j))
     curvature = _dot(s, 0, y)
     if curvature > 0:
-        k = int(state[_PAIRS]) % MEMORY
+        k = int(state[_PAIRS]) % len(work.rho)
         for j in range(0, len(x), lanes(x)):
             store(work.steps, k * len(x) + j, load(s, j))
             store(work.changes, k * len(x) + j, load(y, j))
         work.rho[k] = 1 / curvature
-        state[_GAMMA] = curvature / _dot(y, 0, y)
         state[_PAIRS] += 1
-        state[_BOOST] = 1
+        state[_BOOST], state[_LAST_STEP] = 1, distance
     else:
-        state[_BOOST] *= 3
+        state[_BOOST], state[_LAST_STEP] = 3 * state[_BOOST], 0
 
 
 @inner
@@ -198,7 +243,14 @@ def lbfgs(
 ) -> None:
     """Relax until `converged`, or `limit` evaluations, by steps of up to `stride` spacings."""
     d, state = work.direction, work.state
+    reach = min(stride, _LINEAR / (interaction.exponent + 2)) * interaction.spacing
     while _goes_on(work, target, limit):
+        if state[_LAST_STEP] > 0:
+            _finish_step(n, work, reach)
+        if len(work.flows) and state[_TRAVEL] > _STALE * interaction.spacing:
+            spread(orbits, work.x)  # or the flows would magnify the asymmetry of rounding
+            fill_flows(n, work.x, work.gains, work.flows)
+            state[_TRAVEL] = 0
         _choose_direction(n, work)
         slope = _dot(work.g, 0, d)
         if not slope < 0:
@@ -206,7 +258,8 @@ def lbfgs(
             state[_GAMMA] = 1e-3 * interaction.spacing / _longest(n, work.g)
             _choose_direction(n, work)
             slope = _dot(work.g, 0, d)
-        length = min(state[_BOOST], stride * interaction.spacing / _longest(n, d))
+        longest = _longest(n, d)
+        length = min(state[_BOOST], stride * interaction.spacing / longest)
         assign(1.0, work.x, work.last_x)
         assign(1.0, work.g, work.last_g)
         for _ in range(6):
@@ -218,7 +271,8 @@ def lbfgs(
                 break
             length *= max(0.1, slope / (slope - new_slope))
         state[DROP] += drop
-        _remember(work)
+        state[_TRAVEL] += length * longest
+        _remember(work, length * longest)
 
 
 @inner

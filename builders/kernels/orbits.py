@@ -9,11 +9,6 @@ from typing import NamedTuple
 
 from catalog.builders.kernels.jit import inlined, inner
 from catalog.builders.kernels.pairs import (
-    GENERAL,
-    INVERSE,
-    INVERSE_SQUARE,
-    LOGARITHM,
-    MIXED,
     Interaction,
     clear,
     energy,
@@ -24,9 +19,9 @@ from catalog.builders.kernels.pairs import (
     project,
     push_pairs,
     separation,
-    weight,
+    weigh,
 )
-from catalog.builders.kernels.simd import Buffer, first, lanes, splat, total
+from catalog.builders.kernels.simd import Buffer, first, lanes, load, splat, store, total
 from catalog.support.arrays import Floats, Integers
 
 
@@ -78,7 +73,9 @@ def _average(orbits: Orbits, v: Buffer) -> None:
 
 
 @inlined
-def _add_rows(interaction: Interaction, form: int, orbits: Orbits, x: Buffer, g: Buffer) -> None:
+def _add_rows(
+    interaction: Interaction, orbits: Orbits, x: Buffer, g: Buffer, weights: Buffer
+) -> None:
     n, width = len(orbits.leaders), lanes(x)
     p, zero = padded(n), splat(x, 0.0)
     clear(g)
@@ -87,12 +84,15 @@ def _add_rows(interaction: Interaction, form: int, orbits: Orbits, x: Buffer, g:
             leader = orbits.leaders[i]
             size, mixed_from = i + 1.0 - leader, leader // width * width
             centre, sizes, sums = particle(x, p, i), splat(x, size), (zero, zero, zero)
+            for j in range(0, i, width):
+                store(weights, j, separation(x, p, centre, j)[1])
+            weigh(interaction, i, weights)
             for j in range(0, mixed_from, width):
-                d, r2 = separation(x, p, centre, j)
-                sums = push_pairs(g, p, j, d, weight(interaction, form, x, r2) * sizes, sums)
+                d = separation(x, p, centre, j)[0]
+                sums = push_pairs(g, p, j, d, load(weights, j) * sizes, sums)
             for j in range(mixed_from, i, width):
-                d, r2 = separation(x, p, centre, j)
-                w = weight(interaction, form, x, r2) * first(sizes, leader - j, size / 2)
+                d = separation(x, p, centre, j)[0]
+                w = load(weights, j) * first(sizes, leader - j, size / 2)
                 sums = push_pairs(g, p, j, d, first(w, i - j, 0.0), sums)
             g[i] += total(sums[0])
             g[p + i] += total(sums[1])
@@ -106,16 +106,7 @@ def symmetric_gradient(
     """As `gradient`, for an x that has the symmetry."""
     if not len(orbits.leaders):
         return gradient(interaction, n, x, g, scratch)
-    if interaction.form == INVERSE:
-        _add_rows(interaction, INVERSE, orbits, x, g)
-    elif interaction.form == INVERSE_SQUARE:
-        _add_rows(interaction, INVERSE_SQUARE, orbits, x, g)
-    elif interaction.form == LOGARITHM:
-        _add_rows(interaction, LOGARITHM, orbits, x, g)
-    elif interaction.form == MIXED:
-        _add_rows(interaction, MIXED, orbits, x, g)
-    else:
-        _add_rows(interaction, GENERAL, orbits, x, g)
+    _add_rows(interaction, orbits, x, g, scratch)
     _average(orbits, g)
     return project(n, x, g)
 

@@ -17,7 +17,9 @@ from catalog.builders.kernels.simd import (
     lanes,
     load,
     log,
-    maximum,
+    minimum,
+    multiply_add,
+    repeat,
     rsqrt,
     splat,
     store,
@@ -27,10 +29,9 @@ from catalog.potentials import Potential
 from catalog.support.arrays import Floats
 
 PADDING = 16
-# Elements of scratch space for `gradient`: three trees of 2 × 16 vectors.
-SCRATCH = 3 * 2 * 16 * 16
-# Each form has a loop of its own: 1/r, 1/r² and −ln r alone, 1/r with logarithms, and any other.
-INVERSE, INVERSE_SQUARE, LOGARITHM, MIXED, GENERAL = range(5)
+# Each form has a loop of its own: 1/r, 1/r² and −ln r alone, 1/r with logarithms, any other whole
+# or half power alone, and the rest.
+INVERSE, INVERSE_SQUARE, LOGARITHM, MIXED, PRODUCT, GENERAL = range(6)
 _SINGLE_TERMS: dict[tuple[float, ...], int] = {
     (1, 1, 0, 0): INVERSE,
     (1, 2, 0, 0): INVERSE_SQUARE,
@@ -38,6 +39,13 @@ _SINGLE_TERMS: dict[tuple[float, ...], int] = {
 }
 # A product of this many distances cannot overflow or underflow.
 _FACTORS = 24
+# Up to this exponent, a power by plain products is as exact as one by the logarithm.
+_MOST_PRODUCTS = 64
+# Where particles of a start nearly meet, r^−s stops growing: at this value in float32, where the
+# square of the force must stay finite, and at this multiple of that between neighbours in float64.
+_MOST_IN_SINGLE, _MOST_IN_DOUBLE = 1e13, 1e26
+# In float32, the squares of flatter forces underflow, and steeper ones magnify its rounding.
+_SINGLE_EXPONENTS = (1e-6, 24)
 
 Vectors = tuple[Vector, Vector, Vector]  # x, y and z
 
@@ -52,19 +60,34 @@ class Interaction(NamedTuple):
     shifted_log: float
     spacing: float  # about the distance between neighbours
     stiffness: float  # about h'' at that distance
+    halves: int  # twice the exponent, if products can give the power, and else 0
+    nearness: tuple[float, float]  # the 1/r at which r^−s stops growing, in float32 and float64
 
 
 def interaction_of(potential: Potential, n: int) -> Interaction:
     """The kernels' form of a potential for n particles."""
     terms = (potential.power, potential.exponent, potential.log, potential.shifted_log)
-    form = _SINGLE_TERMS.get(terms, MIXED if potential.exponent == 1 else GENERAL)
     a, s = spacing(n), potential.exponent
+    halves = int(2 * s) if s <= _MOST_PRODUCTS and s % 0.5 == 0 else 0
+    product = halves and not (potential.log or potential.shifted_log)
+    form = _SINGLE_TERMS.get(terms, MIXED if s == 1 else PRODUCT if product else GENERAL)
     stiffness = (
         potential.power * s * (s + 1) * math.exp(min(-s * math.log(a), 600)) + abs(potential.log)
     ) / a**2
-    return Interaction(
-        form, potential.power, s, potential.log, potential.shifted_log, a, max(stiffness, 1e-300)
-    )
+    root = 1 / max(s, 1)
+    nearness = (_MOST_IN_SINGLE**root, _MOST_IN_DOUBLE**root / a)
+    return Interaction(form, *terms, a, max(stiffness, 1e-300), halves, nearness)
+
+
+def single_precision(potential: Potential, n: int) -> bool:
+    """Whether float32 holds the forces among n particles, so that a relaxation can begin in it."""
+    (flattest, steepest), s = _SINGLE_EXPONENTS, potential.exponent
+    return flattest <= s <= steepest and spacing(n) ** -s <= _MOST_IN_SINGLE / 100
+
+
+def scratch_size(n: int) -> int:
+    """The elements that `gradient` needs: a block's rows of weights, and its sums."""
+    return PADDING * (n + PADDING) + PADDING * PADDING
 
 
 def spacing(n: int) -> float:
@@ -82,6 +105,7 @@ def padded(n: int) -> int:
 def pack(points: Floats, x: Buffer) -> None:
     """Copy (n, 3) points into a buffer, scaled to unit length."""
     n = len(points)
+    clear(x)  # an overflow may have left NaN in the padding
     for i in range(n):
         scale = 1 / math.sqrt(points[i, 0] ** 2 + points[i, 1] ** 2 + points[i, 2] ** 2)
         for k in range(3):
@@ -114,7 +138,7 @@ def store3(x: Buffer, p: int, j: int, a: Vector, b: Vector, c: Vector) -> None:
 @inlined
 def particle(x: Buffer, p: int, i: int) -> Vectors:
     """x, y and z of one particle, in every lane."""
-    return splat(x, x[i]), splat(x, x[p + i]), splat(x, x[2 * p + i])
+    return repeat(x, i), repeat(x, p + i), repeat(x, 2 * p + i)
 
 
 @inlined
@@ -126,39 +150,77 @@ def separation(x: Buffer, p: int, centre: Vectors, j: int) -> tuple[Vectors, Vec
 
 
 @inlined
+def _power(halves: int, u: Vector, result: Vector) -> Vector:
+    """result · u^(halves / 2), by repeated squaring."""
+    if halves & 1:
+        result *= u * rsqrt(u)
+    whole = halves >> 1
+    while whole:
+        if whole & 1:
+            result *= u
+        u *= u
+        whole >>= 1
+    return result
+
+
+@inlined
 def weight(interaction: Interaction, form: int, x: Buffer, r2: Vector) -> Vector:
     """−h'(r) / r = u² (power · exponent · u^exponent − log − shifted_log / (2u + 1)), u = 1/r."""
+    if form == LOGARITHM:
+        return 1.0 / r2
+    if form == INVERSE_SQUARE:
+        return 2.0 / (r2 * r2)
     u = rsqrt(r2)
     u2 = u * u
-    if form == MIXED:
-        return u2 * (
-            u * interaction.power - interaction.log - interaction.shifted_log / (u * 2.0 + 1.0)
-        )
     if form == INVERSE:
         return u2 * u
-    if form == INVERSE_SQUARE:
-        return u2 * (u2 + u2)
-    if form == LOGARITHM:
-        return u2
-    # A steep force stops growing at e^60 times that between neighbours, so that it stays finite.
-    logarithm = maximum(
-        log(r2) * (0.5 * interaction.exponent),
-        splat(x, interaction.exponent * math.log(interaction.spacing) - 60),
-    )
-    return u2 * (
-        exp(0.0 - logarithm) * (interaction.power * interaction.exponent)
-        - interaction.log
-        - interaction.shifted_log / (u * 2.0 + 1.0)
-    )
+    logarithms = interaction.log + interaction.shifted_log / (u * 2.0 + 1.0)
+    if form == MIXED:
+        return u2 * (u * interaction.power - logarithms)
+    near = minimum(u, splat(x, interaction.nearness[x.itemsize // 8]))
+    factor = interaction.power * interaction.exponent
+    if form == PRODUCT:
+        return _power(interaction.halves, near, u2 * factor)
+    return u2 * (exp(log(near) * interaction.exponent) * factor - logarithms)
+
+
+@inlined
+def _weigh_as(interaction: Interaction, form: int, count: int, values: Buffer) -> None:
+    for j in range(0, count, lanes(values)):
+        store(values, j, weight(interaction, form, values, load(values, j)))
+
+
+@inner
+def weigh(interaction: Interaction, count: int, values: Buffer) -> None:
+    """Replace so many squared distances by their weights."""
+    if interaction.form == INVERSE:
+        _weigh_as(interaction, INVERSE, count, values)
+    elif interaction.form == INVERSE_SQUARE:
+        _weigh_as(interaction, INVERSE_SQUARE, count, values)
+    elif interaction.form == LOGARITHM:
+        _weigh_as(interaction, LOGARITHM, count, values)
+    elif interaction.form == MIXED:
+        _weigh_as(interaction, MIXED, count, values)
+    elif interaction.form == PRODUCT:
+        _weigh_as(interaction, PRODUCT, count, values)
+    else:
+        _weigh_as(interaction, GENERAL, count, values)
+
+
+@inlined
+def _push(d: Vector, w: Vector, others: Vector, own: Vector) -> tuple[Vector, Vector]:
+    return multiply_add(0.0 - w, d, others), multiply_add(w, d, own)
 
 
 @inlined
 def push_pairs(g: Buffer, p: int, j: int, d: Vectors, w: Vector, sums: Vectors) -> Vectors:
     """Add the pairs' gradient to the particles from j on in g, and the opposite to `sums`."""
-    dx, dy, dz = d
     gx, gy, gz = load3(g, p, j)
-    store3(g, p, j, gx - w * dx, gy - w * dy, gz - w * dz)
-    return sums[0] + w * dx, sums[1] + w * dy, sums[2] + w * dz
+    gx, sx = _push(d[0], w, gx, sums[0])
+    gy, sy = _push(d[1], w, gy, sums[1])
+    gz, sz = _push(d[2], w, gz, sums[2])
+    store3(g, p, j, gx, gy, gz)
+    return sx, sy, sz
 
 
 @inlined
@@ -169,50 +231,62 @@ def clear(v: Buffer) -> None:
 
 
 @inlined
-def _add_pairs(
-    interaction: Interaction, form: int, n: int, x: Buffer, g: Buffer, scratch: Buffer
-) -> None:
-    """Set g to the gradient in space. Each pair is visited once, as particle i and a lane j < i."""
-    p, width = padded(n), lanes(x)
-    tree = 2 * width * width
-    zero = splat(x, 0.0)
-    clear(g)
-    for block in range(0, n, width):
-        for i in range(block, block + width):
-            sums = (zero, zero, zero)
-            if i < n:
-                centre = particle(x, p, i)
-                for j in range(0, block, width):
-                    d, r2 = separation(x, p, centre, j)
-                    sums = push_pairs(g, p, j, d, weight(interaction, form, x, r2), sums)
-                if i > block:
-                    d, r2 = separation(x, p, centre, block)
-                    w = first(weight(interaction, form, x, r2), i - block, 0.0)
-                    sums = push_pairs(g, p, block, d, w, sums)
-            store3(scratch, tree, (i - block) * width, sums[0], sums[1], sums[2])
-        # Folding the block's vectors two by two ends in one whose lane l is the sum of the l-th.
-        for k in range(width - 1):
-            ax, ay, az = load3(scratch, tree, 2 * k * width)
-            bx, by, bz = load3(scratch, tree, (2 * k + 1) * width)
-            store3(scratch, tree, (width + k) * width, fold(ax, bx), fold(ay, by), fold(az, bz))
-        sx, sy, sz = load3(scratch, tree, tree - 2 * width)
-        gx, gy, gz = load3(g, p, block)
-        store3(g, p, block, gx + sx, gy + sy, gz + sz)
+def _push_four(x: Buffer, g: Buffer, axis: int, block: int, row: int, weights: Buffer) -> Vector:
+    """As `push_pairs`, for one coordinate and four rows of a block. Returns the sums folded."""
+    width, i = lanes(x), axis + block + row
+    a, b, c, d = repeat(x, i), repeat(x, i + 1), repeat(x, i + 2), repeat(x, i + 3)
+    sa = sb = sc = sd = splat(x, 0.0)
+    for j in range(0, block + width, width):
+        position, others, at = load(x, axis + j), load(g, axis + j), (j + row) * width
+        others, sa = _push(position - a, load(weights, at), others, sa)
+        others, sb = _push(position - b, load(weights, at + width), others, sb)
+        others, sc = _push(position - c, load(weights, at + 2 * width), others, sc)
+        others, sd = _push(position - d, load(weights, at + 3 * width), others, sd)
+        store(g, axis + j, others)
+    return fold(fold(sa, sb), fold(sc, sd))
+
+
+@inlined
+def _weigh_block(interaction: Interaction, n: int, x: Buffer, block: int, weights: Buffer) -> None:
+    """Vector j + row of `weights` is for particle block + row and the earlier ones from j on."""
+    p, width, end = padded(n), lanes(x), block + lanes(x)
+    for j in range(0, end, width):
+        a, b, c = load3(x, p, j)
+        for row in range(width):
+            centre = particle(x, p, block + row)
+            dx, dy, dz = a - centre[0], b - centre[1], c - centre[2]
+            store(weights, (j + row) * width, dx * dx + dy * dy + dz * dz)
+    weigh(interaction, end * width, weights)
+    for row in range(width):
+        at = (block + row) * width
+        store(weights, at, first(load(weights, at), row, 0.0))
+    for row in range(n - block, width):
+        for j in range(0, end, width):
+            store(weights, (j + row) * width, splat(x, 0.0))
 
 
 @inner
 def gradient(interaction: Interaction, n: int, x: Buffer, g: Buffer, scratch: Buffer) -> float:
-    """Set g to the tangential gradient. Returns the norm of the radial part, as a force scale."""
-    if interaction.form == INVERSE:
-        _add_pairs(interaction, INVERSE, n, x, g, scratch)
-    elif interaction.form == INVERSE_SQUARE:
-        _add_pairs(interaction, INVERSE_SQUARE, n, x, g, scratch)
-    elif interaction.form == LOGARITHM:
-        _add_pairs(interaction, LOGARITHM, n, x, g, scratch)
-    elif interaction.form == MIXED:
-        _add_pairs(interaction, MIXED, n, x, g, scratch)
-    else:
-        _add_pairs(interaction, GENERAL, n, x, g, scratch)
+    """Set g to the tangential gradient. Returns the norm of the radial part, as a force scale.
+
+    Each pair is visited once, as a particle i of a block and a lane j < i. Distances, weights and
+    forces each have their loop: in a single one, the processor would mostly wait for results.
+    """
+    p, width = padded(n), lanes(x)
+    sums = p * width
+    clear(g)
+    for block in range(0, n, width):
+        _weigh_block(interaction, n, x, block, scratch)
+        for axis in (0, p, 2 * p):
+            for row in range(0, width, 4):
+                folded = _push_four(x, g, axis, block, row, scratch)
+                store(scratch, sums + row // 4 * width, folded)
+            # Folding on two by two ends in a vector whose lane l is the sum for the l-th particle.
+            for k in range(width // 4 - 1):
+                at = sums + 2 * k * width
+                folded = fold(load(scratch, at), load(scratch, at + width))
+                store(scratch, sums + (width // 4 + k) * width, folded)
+            store(g, axis + block, load(g, axis + block) + folded)
     return project(n, x, g)
 
 
@@ -249,19 +323,23 @@ def pair_sum(
     one = squares = shifted = splat(x, 1.0)
     factors, result = 0, 0.0
     for i in range(top, bottom):
-        stop = min(i, right)
+        stop, centre = min(i, right), particle(x, p, i)
         for j in range(left, stop, width):
-            r2 = first(separation(x, p, particle(x, p, i), j)[1], stop - j, 1.0)
+            r2 = separation(x, p, centre, j)[1]
             u = rsqrt(r2)
             if interaction.exponent == 1:
                 term = u
-            elif interaction.exponent == 2:
-                term = u * u
+            elif interaction.halves:
+                term = _power(interaction.halves, u, one)
             else:
                 term = exp(log(r2) * (-0.5 * interaction.exponent))
-            sums += first(term, stop - j, 0.0) * interaction.power
+            longer = r2 * u + 2.0
+            if stop - j < width:
+                term = first(term, stop - j, 0.0)
+                r2, longer = first(r2, stop - j, 1.0), first(longer, stop - j, 1.0)
+            sums += term * interaction.power
             squares *= r2
-            shifted *= first(r2 * u + 2.0, stop - j, 1.0)
+            shifted *= longer
             factors += 1
             if factors == _FACTORS or (i == bottom - 1 and j + width >= stop):
                 if interaction.log != 0:

@@ -145,6 +145,19 @@ def splat(typing: Any, array: Any, value: Any) -> Any:
 
 
 @_primitive
+def repeat(typing: Any, array: Any, index: Any) -> Any:
+    """repeat(array, index): one element in every lane, without the check for a negative index."""
+    kind = _VectorType(array.dtype)
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        value = builder.load(builder.gep(data, [arguments[1]]))
+        return _spread(context, builder, value, array.dtype, kind)
+
+    return kind(array, types.intp), lower
+
+
+@_primitive
 def first(typing: Any, vector: Any, count: Any, rest: Any) -> Any:
     """first(vector, count, rest): the first `count` lanes, and the scalar `rest` in the others."""
 
@@ -158,14 +171,24 @@ def first(typing: Any, vector: Any, count: Any, rest: Any) -> Any:
     return vector(vector, types.intp, rest), lower
 
 
+def _choosing(comparison: str) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, *arguments), *arguments)
+
+    return _primitive(lambda typing, left, right: (left(left, left), lower))
+
+
+minimum, maximum = _choosing("<"), _choosing(">")  # of two vectors, lane by lane
+
+
 @_primitive
-def maximum(typing: Any, left: Any, right: Any) -> Any:
-    """maximum(a, b): the larger, lane by lane."""
+def multiply_add(typing: Any, left: Any, right: Any, addend: Any) -> Any:
+    """multiply_add(a, b, c): a · b + c. LLVM by itself fuses no product that is used twice."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+        return _call(builder, "fmuladd", left, arguments[0].type, list(arguments), ("contract",))
 
-    return left(left, left), lower
+    return left(left, left, left), lower
 
 
 @_primitive

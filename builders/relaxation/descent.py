@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from catalog.builders.kernels.pairs import single_precision
 from catalog.builders.kernels.relaxation import ROUGH, TIGHT
-from catalog.builders.relaxation.relax import runs_in_single
 from catalog.builders.relaxation.strips import PairSums, Precision
 from catalog.support.arrays import Floats, Integers
 from catalog.support.progress import Progress, silent
@@ -156,7 +156,7 @@ def settle(
         spent += cost * descent.evaluations
         return descent
 
-    if single and runs_in_single(sums.potential):
+    if single and single_precision(sums.potential, len(points) * (1 + antipodal)):
         rough = stage(points, np.float32, 1)
         # Two points can be too close for float32 to tell apart.
         points = rough.points if math.isfinite(rough.gradient_norm) else points

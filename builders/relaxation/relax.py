@@ -10,12 +10,11 @@ import numpy as np
 from catalog.builders.kernels.dynamics import KICK_EVERY, run_dynamics
 from catalog.builders.kernels.optimizers import Workspace, workspace
 from catalog.builders.kernels.orbits import Orbits
-from catalog.builders.kernels.pairs import GENERAL, interaction_of, spacing
+from catalog.builders.kernels.pairs import interaction_of, single_precision, spacing
 from catalog.builders.kernels.recognition import Known
 from catalog.builders.kernels.relaxation import (
     TIGHT,
     Method,
-    Outcome,
     evaluate,
     relax_batch,
     shake,
@@ -23,7 +22,8 @@ from catalog.builders.kernels.relaxation import (
 from catalog.potentials import Potential
 from catalog.support.arrays import Floats, Integers
 
-# The longest step of one particle, in spacings. A short one follows the nearest way down.
+# The longest step of one particle, in spacings. A short one follows the nearest way down, so it
+# is not preconditioned.
 STRIDE, SHORT_STRIDE = 0.5, 0.05
 # Under a ceiling, a start is given up when this many times the fall of its last six steps would
 # not take it there.
@@ -72,7 +72,7 @@ def relax(
     interaction = interaction_of(potential, n)
     fixed_step = optimizer == "descent"
     method = Method(
-        single=single and runs_in_single(potential),
+        single=single and single_precision(potential, n),
         fixed_step=fixed_step,
         stride=float(starts.stride),
         limit=most_evaluations(potential, n) * (50 if fixed_step else 1),
@@ -90,21 +90,19 @@ def relax(
         np.array([each.maps for each in starts.orbits], np.float64).reshape(-1, n, 3, 3),
         method,
         _NOTHING_KNOWN if known is None else known,
-        *_workspaces(n, threading.get_ident()),
+        *_workspaces(n, starts.stride > SHORT_STRIDE, threading.get_ident()),
         relaxed.outcomes,
         relaxed.matches,
         relaxed.evaluations,
         relaxed.energies,
     )
-    if (outcomes == Outcome.FAILED).any():
-        _workspaces.cache_clear()  # an overflow may have left NaN in their padding
     return relaxed
 
 
-@functools.lru_cache(maxsize=16)
-def _workspaces(n: int, thread: int) -> tuple[Workspace, Workspace]:
+@functools.lru_cache(maxsize=8)
+def _workspaces(n: int, sheared: bool, thread: int) -> tuple[Workspace, Workspace]:
     """A thread's buffers in both precisions. Making them anew would cost a tenth of a start."""
-    return workspace(n, np.float32), workspace(n, np.float64)
+    return workspace(n, np.float32, sheared), workspace(n, np.float64, sheared)
 
 
 def shaken(points: Floats) -> Floats:
@@ -132,11 +130,6 @@ def gradient(
     return out
 
 
-def runs_in_single(potential: Potential) -> bool:
-    """Whether float32 can hold the potential's forces, so that a relaxation begins in it."""
-    return interaction_of(potential, 2).form != GENERAL
-
-
 def energy_unit(potential: Potential, n: int) -> float:
     """About the energy that it takes to move a particle by a spacing. Defects cost shares of it."""
     interaction = interaction_of(potential, n)
@@ -157,6 +150,6 @@ def heat(
     # Uniform numbers with the right variance serve as well as normal ones, and are quicker to draw.
     widths = np.sqrt(12 * _MELTING * energy_unit(potential, n) * schedule)
     kicks = (rng.random((len(schedule), n, 3)) - 0.5) * widths[:, None, None]
-    work = workspace(n, np.float32 if runs_in_single(potential) else np.float64)
+    work = workspace(n, np.float32 if single_precision(potential, n) else np.float64)
     run_dynamics(interaction_of(potential, n), points, orbits, kicks, work)
     return points

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from catalog.builders.relaxation.relax import runs_in_single
+from catalog.builders.kernels.pairs import single_precision
 from catalog.builders.search.level import (
     NOT_LOADED,
     End,
@@ -148,7 +148,7 @@ class Policy(ABC):
     def slowness(self, level: Level) -> int:
         """How much dearer than usual the potential and the optimiser make a start."""
         descent = self.settings.optimizer == "descent"
-        return (1 if runs_in_single(level.potential) else 8) * (20 if descent else 1)
+        return (1 if single_precision(level.potential, level.N) else 8) * (20 if descent else 1)
 
     def plan(self, plan: Plan, level: Level) -> None:
         """Add the level's next batches to a round. Their sources then count as used."""

@@ -24,6 +24,8 @@ def growth(request: Request) -> Starts:
     points = np.concatenate(
         [np.broadcast_to(parent, (len(sites), *parent.shape)), sites[:, None]], axis=1
     )
+    if len(symmetry.matrices) == 1 or not request.keep_symmetry:
+        return Starts(points)
     permutations = np.pad(symmetry.permutations, ((0, 0), (0, 1)), constant_values=len(parent))
     moves = np.linalg.norm(sites @ symmetry.matrices.swapaxes(1, 2) - sites, axis=2)
     return _starts(

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import catalog
+from catalog.builders.kernels.pairs import single_precision
 from catalog.builders.kernels.recognition import fingerprint
 from catalog.builders.kernels.relaxation import relax_batch
 from catalog.builders.relaxation import relax
@@ -21,7 +22,7 @@ from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
 from catalog.validators import derivatives
 
-NAMES = [*POTENTIALS, "riesz:0.3", "riesz:6.5"]
+NAMES = [*POTENTIALS, "riesz:0.3", "riesz:0.5", "riesz:3", "riesz:6.5"]
 SEEDS = st.integers(0, 2**32)
 # Around the multiples of the vector widths, where masks and padding change.
 SIZES = st.sampled_from([2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 50])
@@ -41,6 +42,25 @@ def test_energy_and_gradient_equal_the_validators(name, n, seed):
     )
     assert np.abs(relax.gradient(potential, points) - expected).max() < 1e-14 * scale
     assert np.abs(relax.gradient(potential, points, np.float32) - expected).max() < 1e-5 * scale
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n", [4, 120, 1000])
+@pytest.mark.parametrize("exponent", [1e-6, 2.5, 3, 11.3, 23])
+def test_float32_holds_the_forces_wherever_it_is_chosen(exponent, n):
+    """Also their squares, where two particles of a start nearly meet."""
+    potential = parse_potential(f"riesz:{exponent}")
+    assert single_precision(potential, n) == ((exponent, n) != (23, 1000))
+    points = random_points(n, np.random.default_rng(n))
+    points[0] = normalise(points[1] + 1e-3)
+    forces = relax.gradient(potential, points, np.float32)
+    assert 1e-30 < np.sum(forces**2) < np.finfo(np.float32).max
+
+
+def test_float32_is_refused_for_forces_beyond_its_range():
+    assert all(single_precision(each, 100_000) for each in POTENTIALS.values())
+    chosen = [single_precision(parse_potential(f"riesz:{s}"), 100_000) for s in (1e-20, 3, 6, 1e9)]
+    assert chosen == [False, True, False, False]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.builders.kernels.relaxation import Outcome
+from catalog.builders.kernels.relaxation import ROUGH, Outcome
 from catalog.builders.relaxation.refine import descend, make_entry, ways_down
 from catalog.builders.relaxation.relax import (
     SHORT_STRIDE,
     Starts,
-    energy,
     energy_unit,
     gradient,
     heat,
@@ -24,6 +23,7 @@ from catalog.geometry.sphere import from_angles, normalise, random_points
 from catalog.geometry.symmetry import operations
 from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
+from catalog.support.tolerances import ROUGH_ENERGY
 from catalog.validators import derivatives
 
 COULOMB = POTENTIALS["coulomb"]
@@ -68,6 +68,38 @@ def test_coincident_points_fail_without_spoiling_the_batch():
         Outcome.FAILED,
         Outcome.CONVERGED,
     ]
+
+
+def test_a_start_that_overflows_changes_no_later_one():
+    """Or the result would depend on which worker had which batch."""
+    starts, spoilt = random_starts(3, 13), random_starts(1, 13)
+    before = relax(COULOMB, starts)
+    spoilt.points[0, 0] = np.nan
+    assert relax(COULOMB, spoilt).outcomes.tolist() == [Outcome.FAILED]
+    assert np.array_equal(relax(COULOMB, starts).points, before.points)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["ne", "log", "riesz:3"])
+def test_the_preconditioner_saves_a_third_of_the_steps_back_to_a_minimum(name):
+    """Short strides go without it."""
+    potential = parse_potential(name)
+    minimum = descend(potential, catalog.get("coulomb", 200).coordinates)
+    points = minimum.coordinates + np.random.default_rng(0).normal(0, 0.003, (10, 200, 3))
+    quick = relax(potential, Starts(points))
+    plain = relax(potential, Starts(points, stride=SHORT_STRIDE))
+    assert quick.energies == pytest.approx(minimum.energy, rel=1e-12)
+    assert quick.evaluations.sum() < 2 / 3 * plain.evaluations.sum()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "n"), [("riesz:3", 700), ("riesz:6.3", 300), ("riesz:20", 100)])
+def test_a_steep_potential_comes_to_rest_at_the_rounding_of_float32(name, n):
+    potential = parse_potential(name)
+    rough = relax(potential, random_starts(2, n), target=ROUGH)
+    exact = relax(potential, Starts(rough.points, stride=SHORT_STRIDE), single=False)
+    assert (rough.outcomes == Outcome.CONVERGED).all() and rough.evaluations.max() < 2000
+    assert (rough.energies - exact.energies).max() < ROUGH_ENERGY * energy_unit(potential, n)
 
 
 def test_a_start_above_the_ceiling_is_given_up():
@@ -154,7 +186,7 @@ def test_heating_reaches_its_temperature_and_keeps_the_symmetry(name):
     rest = relax(potential, Starts(points[None])).energies[0]
     rng = np.random.default_rng(0)
     ends = [heat(potential, pattern.points, pattern.orbits, (0.3, 0.3), 300, rng) for _ in range(8)]
-    held = np.mean([energy(potential, end) - rest for end in ends]) / 200
+    held = np.mean([potential.energy(end) - rest for end in ends]) / 200
     assert 0.9 < held / (0.3 * 0.007 * energy_unit(potential, 200)) < 1.6
     assert len(group_of(pattern.orbits)) == len(pattern.group) > 1
     assert (ends[0] @ pattern.group.mT @ ends[0].T).max(axis=2).min() > 1 - 1e-6
