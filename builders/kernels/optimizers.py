@@ -133,6 +133,7 @@ def move(n: int, origin: Buffer, length: float, direction: Buffer, x: Buffer) ->
 
 @inner
 def _evaluate(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
+    spread(orbits, work.x)  # or the preconditioner would magnify the asymmetry of rounding
     work.state[_SCALE] = symmetric_gradient(interaction, n, orbits, work.x, work.g, work.scratch)
     work.state[NORM] = math.sqrt(_dot(work.g, 0, work.g))
     work.state[EVALUATIONS] += 1
@@ -145,7 +146,6 @@ def begin(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> 
     state[EVALUATIONS] = state[DROP] = state[_PAIRS] = state[_LAST_STEP] = 0
     state[_BOOST], state[_TRAVEL] = 1, math.inf
     state[_NOISE] = _ROUNDING * np.finfo(work.x.dtype).eps * interaction.stiffness * math.sqrt(n)
-    spread(orbits, work.x)
     _evaluate(interaction, n, work, orbits)
     step = _PAPER_STEP * interaction.spacing / _longest(n, work.g)
     # Weak forces would make that step unstable, or carry it out of a shallow basin.
@@ -248,7 +248,6 @@ def lbfgs(
         if state[_LAST_STEP] > 0:
             _finish_step(n, work, reach)
         if len(work.flows) and state[_TRAVEL] > _STALE * interaction.spacing:
-            spread(orbits, work.x)  # or the flows would magnify the asymmetry of rounding
             fill_flows(n, work.x, work.gains, work.flows)
             state[_TRAVEL] = 0
         _choose_direction(n, work)

@@ -5,6 +5,7 @@ s · (Σ h(i, j) over the earlier orbits + ½ Σ h(i, j) over its own). That is 
 gradient of this sum, averaged over each orbit, is the true one.
 """
 
+import math
 from typing import NamedTuple
 
 from catalog.builders.kernels.jit import inlined, inner
@@ -16,7 +17,6 @@ from catalog.builders.kernels.pairs import (
     padded,
     pair_sum,
     particle,
-    project,
     push_pairs,
     separation,
     weigh,
@@ -52,10 +52,10 @@ def _ends_orbit(orbits: Orbits, i: int) -> bool:
 
 
 @inner
-def _average(orbits: Orbits, v: Buffer) -> None:
-    """Replace v by the nearest symmetric vectors."""
+def _average(orbits: Orbits, x: Buffer, v: Buffer) -> float:
+    """Replace v by the nearest symmetric tangent vectors, and return the radial part's norm."""
     p, maps = len(v) // 3, orbits.maps
-    a = b = c = 0.0
+    a = b = c = removed = 0.0
     for i in range(len(orbits.leaders)):
         for k in range(3):
             value = v[k * p + i]
@@ -67,9 +67,14 @@ def _average(orbits: Orbits, v: Buffer) -> None:
         if _ends_orbit(orbits, i):
             leader = orbits.leaders[i]
             share = 1 / (i + 1 - leader)
-            v[leader], v[p + leader], v[2 * p + leader] = a * share, b * share, c * share
+            radial = a * x[leader] + b * x[p + leader] + c * x[2 * p + leader]
+            v[leader] = (a - radial * x[leader]) * share
+            v[p + leader] = (b - radial * x[p + leader]) * share
+            v[2 * p + leader] = (c - radial * x[2 * p + leader]) * share
+            removed += radial * radial * share
             a = b = c = 0.0
     spread(orbits, v)
+    return math.sqrt(removed)
 
 
 @inlined
@@ -107,8 +112,7 @@ def symmetric_gradient(
     if not len(orbits.leaders):
         return gradient(interaction, n, x, g, scratch)
     _add_rows(interaction, orbits, x, g, scratch)
-    _average(orbits, g)
-    return project(n, x, g)
+    return _average(orbits, x, g)
 
 
 @inner

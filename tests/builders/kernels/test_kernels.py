@@ -17,6 +17,7 @@ from catalog.builders.kernels.recognition import fingerprint
 from catalog.builders.kernels.relaxation import relax_batch
 from catalog.builders.relaxation import relax
 from catalog.builders.relaxation.curvature import curvature_at
+from catalog.builders.relaxation.strips import PairSums
 from catalog.geometry.sphere import normalise, random_points, random_rotation
 from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
@@ -29,6 +30,10 @@ SIZES = st.sampled_from([2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 50])
 quick = settings(derandomize=True, deadline=None, max_examples=25)
 
 
+def energy(potential, points):
+    return PairSums(potential, len(points)).energy(points.T)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 @quick
@@ -37,7 +42,7 @@ def test_energy_and_gradient_equal_the_validators(name, n, seed):
     potential, points = parse_potential(name), random_points(n, np.random.default_rng(seed))
     expected = derivatives.gradient(potential, points)
     scale = derivatives.stiffness(potential, points)
-    assert relax.energy(potential, points) == pytest.approx(
+    assert energy(potential, points) == pytest.approx(
         derivatives.energy(potential, points), rel=1e-12, abs=1e-12
     )
     assert np.abs(relax.gradient(potential, points) - expected).max() < 1e-14 * scale
@@ -105,14 +110,14 @@ def test_energy_and_fingerprint_ignore_rotation_reflection_and_order(n, seed):
     points = random_points(n, rng)
     moved = -rng.permutation(points) @ random_rotation(rng)
     ne = POTENTIALS["ne"]
-    assert relax.energy(ne, moved) == pytest.approx(relax.energy(ne, points), rel=1e-12, abs=1e-12)
+    assert energy(ne, moved) == pytest.approx(energy(ne, points), rel=1e-12, abs=1e-12)
     assert fingerprint(moved) == pytest.approx(fingerprint(points), rel=1e-6)
     assert (np.diff(fingerprint(points)) >= 0).all()
 
 
 def test_products_of_distances_do_not_overflow_for_many_particles():
     points, ne = random_points(2500, np.random.default_rng(0)), POTENTIALS["ne"]
-    assert relax.energy(ne, points) == pytest.approx(derivatives.energy(ne, points), rel=1e-12)
+    assert energy(ne, points) == pytest.approx(derivatives.energy(ne, points), rel=1e-12)
 
 
 @pytest.mark.slow

@@ -1,5 +1,7 @@
 """Relaxation, early recognition and polishing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -175,6 +177,19 @@ def test_one_particle_of_each_orbit_gives_the_whole_gradient_and_energy(name, n)
         assert np.abs(found - expected).max() < limit * scale
     end = relax(potential, Starts(pattern.points[None], [pattern.orbits]))
     assert end.energies[0] == pytest.approx(derivatives.energy(potential, end.points[0]), rel=1e-11)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["log", "ne"])
+def test_random_orbits_keep_their_symmetry_all_the_way_down(name):
+    request = Request(POTENTIALS[name], 120, 40, slice(None), None, (0,))
+    starts = replace(STRATEGIES["symmetric"].starts(request), release=False)
+    ends = relax(request.potential, starts)
+    assert (ends.outcomes == Outcome.CONVERGED).all()
+    for points, orbits in zip(ends.points, starts.orbits, strict=True):
+        images = (orbits.maps @ points[orbits.leaders, :, None])[..., 0]
+        assert np.abs(images - points).max() < 1e-14
+        assert derivatives.norm(derivatives.gradient(request.potential, points)) < 1e-8
 
 
 @pytest.mark.slow
