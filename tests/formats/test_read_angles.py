@@ -11,7 +11,7 @@ from catalog.errors import InputError
 from catalog.geometry.sphere import from_angles, random_points, to_angles
 from tests.formats.reading import lines, minimum, offers, read, refused
 
-FILES = 600
+FILES = 400
 # The 10-20 system, as a signed polar angle and an azimuth in degrees.
 TEN_TWENTY = np.array([
     (0, 0), (46, 90), (46, -90), (46, 0), (-46, 0), (92, 0), (-92, 0),

@@ -103,7 +103,7 @@ def _as_angles(cause: str, table: Table, options: Options) -> tuple[str, _Tried]
     even = [(pair, each) for pair in pairs for each in angles.even_conventions(pair[0])[:1]]
     ranged = [(pair, among) for pair in pairs if (among := _possible(pair[0]))]
     # What a header says is never overruled by a guess.
-    guesses = even or ([] if names else _likeliest(ranged, angles.is_cap(table)))
+    guesses = even or ([] if names else _likeliest(ranged, angles.is_cap(table.remarks)))
     proposals = [_naming(table, *guess) for guess in guesses if guess[1].unit in units.READ]
     tried = _tried(proposals, table, options)[:1]
     if known:

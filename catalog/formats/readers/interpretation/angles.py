@@ -1,5 +1,6 @@
 """Points from angles, in the one convention and unit that the header and the values allow."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from catalog.errors import InputError
 from catalog.formats.readers.headers import role_of
 from catalog.formats.readers.interpretation import units
 from catalog.formats.readers.interpretation.checks import LOPSIDED, Located, imbalance, spacing
-from catalog.formats.readers.records import Options, Proposal, Table, Unsettled
+from catalog.formats.readers.records import Options, Proposal, Unsettled
 from catalog.geometry import sphere
 from catalog.support.arguments import MAX_SIZE
 from catalog.support.arrays import Floats
@@ -159,9 +160,10 @@ def likeliest(angles: Floats, among: Sequence[Convention], cap: bool) -> list[Co
     return fitting if usual else []
 
 
-def is_cap(table: Table) -> bool:
+@functools.lru_cache(maxsize=8)  # the sets of a file share its text
+def is_cap(remarks: tuple[str, ...]) -> bool:
     """Whether a file speaks of EEG."""
-    return any(map(_EEG.search, table.remarks))
+    return any(map(_EEG.search, remarks))
 
 
 def _every(unit: str) -> list[Convention]:
@@ -183,7 +185,7 @@ def _convention(
     told: bool,
 ) -> Convention:
     """What the angles are. If the user `told` it, their range does not matter."""
-    angles, allowed, cap = found.points, _allowed(roles, unit), is_cap(found.table)
+    angles, allowed, cap = found.points, _allowed(roles, unit), is_cap(found.table.remarks)
     if (named := len(allowed) == 1) and told:
         return allowed[0]
     even = [each for each in even if each.unit == unit]
