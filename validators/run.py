@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain, groupby, tee
+from typing import TypeVar
 
 import numpy as np
 
-from catalog.entry import Entry, Minimum
+from catalog.entry import Entry, Minimum, PointSet
 from catalog.potentials import PotentialNames
-from catalog.storage import manifest
+from catalog.storage import antipodal, manifest
 from catalog.storage.filters import Filters, PointGroups, parse_filters
 from catalog.storage.published import PUBLISHED
 from catalog.storage.store import Store, where_clause
@@ -17,6 +18,7 @@ from catalog.support.arguments import Ranks, Sizes, parse_integer
 from catalog.support.progress import Progress, silent
 from catalog.support.workers import local_executor, worker_count
 from catalog.validators import claims
+from catalog.validators.antipodal import check_antipodal
 from catalog.validators.checks import check_entry
 from catalog.validators.levels import check_duplicates, check_listing, duplicate_candidates
 from catalog.validators.listing import EntrySummary, list_entries, load
@@ -30,6 +32,10 @@ _JOB_WORK = 10
 # The largest entries limit the number of workers: each holds some arrays of 32 N² bytes.
 _MEMORY_BYTES, _BYTES_PER_SQUARE = 1_200_000_000, 300
 
+# A sample has one antipodal set for so many entries, as the catalog does.
+_ENTRIES_FOR_A_SET = 100
+
+T = TypeVar("T")
 Examined = tuple[list[Failure], Proof | Refusal | None]
 
 
@@ -90,6 +96,10 @@ def validate_store(
     failures += proof_claims.failures
     failures += check_listing(listing)
     failures += check_duplicates(load(store, duplicate_candidates(selected)))
+    sets = _antipodal_sets(store, filters, sample, seed)
+    for done, each in enumerate(sets):
+        progress("validating antipodal sets", done, len(sets))
+        failures += check_antipodal(each)
     return Report(
         failures=failures + missed,
         comparisons=comparisons,
@@ -98,6 +108,7 @@ def validate_store(
         entries_selected=len(selected),
         proved=proof_claims.proved if prove else None,
         unproved=proof_claims.unproved,
+        antipodal_checked=len(sets),
     )
 
 
@@ -113,9 +124,23 @@ def examine(entries: Sequence[Entry], prove: bool) -> list[Examined]:
 
 def _damaged_files(store: Store) -> list[Failure]:
     """Those of a packed catalog. Its entries cannot be listed until they are mended."""
-    folders = [] if store.path else [store.folder, PUBLISHED]
+    folders = [] if store.path else [store.folder, PUBLISHED, antipodal.ANTIPODAL]
     faults = [fault for folder in folders for fault in manifest.damaged(folder).items()]
     return [Failure(name, None, None, "file", message) for name, message in faults]
+
+
+def _antipodal_sets(
+    store: Store, filters: Filters, sample: int | None, seed: int
+) -> list[PointSet]:
+    """Those that ship, where whole sizes of Coulomb's law are asked for. N counts directions."""
+    if (
+        store.path
+        or not filters.whole_levels
+        or "coulomb" not in (filters.potentials or ["coulomb"])
+    ):
+        return []
+    sizes = [n for n in filters.sizes or antipodal.SIZES if n in antipodal.SIZES]
+    return antipodal.read_sets(_draw(sizes, sample and -(-sample // _ENTRIES_FOR_A_SET), seed))
 
 
 def _examine_all(
@@ -160,7 +185,7 @@ def _matching(store: Store, filters: Filters, rows: Sequence[EntrySummary]) -> l
     return [row for row in rows if row.is_named]
 
 
-def _draw(rows: list[EntrySummary], sample: int | None, seed: int) -> list[EntrySummary]:
+def _draw(rows: list[T], sample: int | None, seed: int) -> list[T]:
     if sample is None or sample >= len(rows):
         return rows
     places = np.random.default_rng(seed).choice(len(rows), sample, replace=False)
