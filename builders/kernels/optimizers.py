@@ -45,7 +45,7 @@ _SLOTS = 11
 EVALUATIONS, NORM, DROP, _SCALE, _NOISE, _PAIRS, _GAMMA, _BOOST = range(8)
 _FIXED_STEP, _LAST_STEP, _TRAVEL = range(8, _SLOTS)
 # In spacings: the travel after which the flows no longer fit the particles.
-_STALE = 1.0
+_STALE = 0.4
 # The gradient is nearly linear for this many spacings over (exponent + 2), and its rounding allows
 # to extend a step by so many times its length.
 _LINEAR, _MOST_EXTENSION = 0.3, 3.0
@@ -85,7 +85,8 @@ def workspace(n: int, dtype: type[np.floating[Any]], sheared: bool = False) -> W
 
 
 @inlined
-def _dot(a: Buffer, start: int, b: Buffer) -> float:
+def dot(a: Buffer, start: int, b: Buffer) -> float:
+    """a[start:] · b"""
     p = len(b) // 3
     sa = sb = sc = splat(b, 0.0)
     for j in range(0, p, lanes(b)):
@@ -135,7 +136,7 @@ def move(n: int, origin: Buffer, length: float, direction: Buffer, x: Buffer) ->
 def _evaluate(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> None:
     spread(orbits, work.x)  # or the preconditioner would magnify the asymmetry of rounding
     work.state[_SCALE] = symmetric_gradient(interaction, n, orbits, work.x, work.g, work.scratch)
-    work.state[NORM] = math.sqrt(_dot(work.g, 0, work.g))
+    work.state[NORM] = math.sqrt(dot(work.g, 0, work.g))
     work.state[EVALUATIONS] += 1
 
 
@@ -177,7 +178,7 @@ def _finish_step(n: int, work: Workspace, reach: float) -> None:
     """
     state, k = work.state, int(work.state[_PAIRS] - 1) % len(work.rho)
     at = k * len(work.x)
-    slope, most = _dot(work.steps, at, work.g), min(reach / state[_LAST_STEP], _MOST_EXTENSION)
+    slope, most = dot(work.steps, at, work.g), min(reach / state[_LAST_STEP], _MOST_EXTENSION)
     share = max(-0.5, min(-slope * work.rho[k], most))
     move(n, work.x, share, work.steps[at:], work.x)
     add(share, work.changes, at, work.g)
@@ -193,21 +194,18 @@ def _choose_direction(n: int, work: Workspace) -> None:
     """
     d, q, size, memory = work.direction, work.last_x, len(work.x), len(work.rho)
     pairs = int(work.state[_PAIRS])
-    oldest, newest = max(0, pairs - memory), (pairs - 1) % memory
+    oldest = max(0, pairs - memory)
     assign(-1.0, work.g, q)
     for pair in range(pairs - 1, oldest - 1, -1):
         k = pair % memory
-        work.alpha[k] = work.rho[k] * _dot(work.steps, k * size, q)
+        work.alpha[k] = work.rho[k] * dot(work.steps, k * size, q)
         add(-work.alpha[k], work.changes, k * size, q)
     assign(1.0, q, d)
-    y = work.changes[newest * size : (newest + 1) * size]
-    in_flows = add_flows(work.flows, q, d, y)
-    if pairs:
-        work.state[_GAMMA] = 1 / (work.rho[newest] * (_dot(y, 0, y) + in_flows))
+    add_flows(work.flows, q, d)
     assign(work.state[_GAMMA], d, d)
     for pair in range(oldest, pairs):
         k = pair % memory
-        add(work.alpha[k] - work.rho[k] * _dot(work.changes, k * size, d), work.steps, k * size, d)
+        add(work.alpha[k] - work.rho[k] * dot(work.changes, k * size, d), work.steps, k * size, d)
     project(n, work.x, d)
 
 
@@ -218,13 +216,14 @@ def _remember(work: Workspace, distance: float) -> None:
     for j in range(0, len(x), lanes(x)):
         store(s, j, load(x, j) - load(s, j))
         store(y, j, load(g, j) - load(y, j))
-    curvature = _dot(s, 0, y)
+    curvature = dot(s, 0, y)
     if curvature > 0:
         k = int(state[_PAIRS]) % len(work.rho)
         for j in range(0, len(x), lanes(x)):
             store(work.steps, k * len(x) + j, load(s, j))
             store(work.changes, k * len(x) + j, load(y, j))
         work.rho[k] = 1 / curvature
+        state[_GAMMA] = curvature / dot(y, 0, y)
         state[_PAIRS] += 1
         state[_BOOST], state[_LAST_STEP] = 1, distance
     else:
@@ -251,12 +250,12 @@ def lbfgs(
             fill_flows(n, work.x, work.gains, work.flows)
             state[_TRAVEL] = 0
         _choose_direction(n, work)
-        slope = _dot(work.g, 0, d)
+        slope = dot(work.g, 0, d)
         if not slope < 0:
             state[_PAIRS] = 0
             state[_GAMMA] = 1e-3 * interaction.spacing / _longest(n, work.g)
             _choose_direction(n, work)
-            slope = _dot(work.g, 0, d)
+            slope = dot(work.g, 0, d)
         longest = _longest(n, d)
         length = min(state[_BOOST], stride * interaction.spacing / longest)
         assign(1.0, work.x, work.last_x)
@@ -264,7 +263,7 @@ def lbfgs(
         for _ in range(6):
             move(n, work.last_x, length, d, work.x)
             _evaluate(interaction, n, work, orbits)
-            new_slope = _dot(work.g, 0, d)
+            new_slope = dot(work.g, 0, d)
             drop = -length * (slope + new_slope) / 2
             if drop > 0:
                 break
@@ -288,5 +287,5 @@ def descent(
         slope = -(state[NORM] ** 2)
         move(n, work.x, state[_FIXED_STEP], work.direction, work.x)
         _evaluate(interaction, n, work, orbits)
-        if _dot(work.g, 0, work.direction) > -0.9 * slope:
+        if dot(work.g, 0, work.direction) > -0.9 * slope:
             state[_FIXED_STEP] *= 0.5

@@ -98,24 +98,16 @@ def _four(flows: Buffer, size: int, at: int) -> tuple[Vector, ...]:
     )
 
 
-@inlined
-def _add_products(f: tuple[Vector, ...], v: Vector, sums: tuple[Vector, ...]) -> tuple[Vector, ...]:
-    return sums[0] + f[0] * v, sums[1] + f[1] * v, sums[2] + f[2] * v, sums[3] + f[3] * v
-
-
 @inner
-def add_flows(flows: Buffer, v: Buffer, out: Buffer, y: Buffer) -> float:
-    """Add BᵀB v to `out`, and return |B y|². Four rows at a time keep the arithmetic busy."""
-    size, zero, result = len(v), splat(v, 0.0), 0.0
+def add_flows(flows: Buffer, v: Buffer, out: Buffer) -> None:
+    """Add BᵀB v to `out`. Four rows at a time keep the arithmetic busy."""
+    size = len(v)
     for row in range(0, len(flows), 4 * size):
-        of_v = of_y = (zero, zero, zero, zero)
+        sa = sb = sc = sd = splat(v, 0.0)
         for j in range(0, size, lanes(v)):
-            f = _four(flows, size, row + j)
-            of_v, of_y = _add_products(f, load(v, j), of_v), _add_products(f, load(y, j), of_y)
-        a, b, c, d = total(of_v[0]), total(of_v[1]), total(of_v[2]), total(of_v[3])
+            f, part = _four(flows, size, row + j), load(v, j)
+            sa, sb, sc, sd = sa + f[0] * part, sb + f[1] * part, sc + f[2] * part, sd + f[3] * part
+        a, b, c, d = total(sa), total(sb), total(sc), total(sd)
         for j in range(0, size, lanes(v)):
             f = _four(flows, size, row + j)
             store(out, j, load(out, j) + f[0] * a + f[1] * b + f[2] * c + f[3] * d)
-        for each in of_y:
-            result += total(each) ** 2
-    return result

@@ -9,7 +9,6 @@ import numpy as np
 from catalog.builders.relaxation.relax import SHORT_STRIDE, STRIDE, Starts
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
-from catalog.geometry import hull
 from catalog.geometry.sites import growth_sites
 from catalog.support.arrays import Floats, Integers
 from catalog.support.tolerances import SYMMETRY
@@ -19,8 +18,7 @@ def growth(request: Request) -> Starts:
     """Add a particle over each inequivalent hull triangle (Ridgway and Cheviakov)."""
     parent = request.source
     symmetry = request.symmetry()
-    triangles = hull.triangles(parent) if request.triangles_only else None
-    sites = growth_sites(parent, symmetry, triangles=triangles)[request.part]
+    sites = growth_sites(parent, symmetry, triangles=request.triangles())[request.part]
     points = np.concatenate(
         [np.broadcast_to(parent, (len(sites), *parent.shape)), sites[:, None]], axis=1
     )

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from catalog.builders.strategies.pattern import Pattern, draw_subgroup
+from catalog.geometry import hull
 from catalog.geometry.symmetry import Symmetry, operations
 from catalog.potentials import Potential
-from catalog.support.arrays import Floats
+from catalog.support.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,10 @@ class Request:
             return Symmetry(self.group, np.arange(len(self.source))[None])
         return Symmetry(self.group, KDTree(self.source).query(self.source @ self.group.mT)[1])
 
+    def triangles(self) -> Integers | None:
+        """Those of the source's hull, if it is known to have no other faces."""
+        return _triangles(self.source.tobytes()) if self.triangles_only else None
+
     def pattern(self, rng: np.random.Generator) -> Pattern:
         """The source under a random part of its symmetry, which the starts can keep."""
         group = self.symmetry().matrices if self.group is None else self.group
@@ -58,3 +63,9 @@ class Request:
 @functools.lru_cache(maxsize=64)
 def _operations(points: bytes) -> Symmetry:
     return operations(np.frombuffer(points).reshape(-1, 3))
+
+
+@functools.lru_cache(maxsize=512)
+def _triangles(points: bytes) -> Integers:
+    """All of a size's sources take turns, so each comes back once for every part of its starts."""
+    return hull.triangles(np.frombuffer(points).reshape(-1, 3))
