@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 RUN := $(BIN)/sphere-minima
 CENSUS := $(BIN)/python -m catalog.builders.census
 
-.PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-lookups bench-lowest bench-points bench-shortcuts antipodal census clean
+.PHONY: catalog test test-quick lint docs test-oldest bench bench-build bench-landscape bench-lookups bench-lowest bench-points bench-shortcuts antipodal census clean
 
 # Build ne and nc for N = 4 to 65, validate them, and write the ALL_LEVELS files.
 catalog: $(VENV)/installed | $(OUT)
@@ -45,6 +45,9 @@ bench: $(VENV)/installed-bench
 
 bench-build: $(VENV)/installed
 	$(BIN)/python -m benchmarks.building
+
+bench-landscape: $(VENV)/installed-formats
+	$(BIN)/python -m benchmarks.landscape
 
 bench-lookups: $(VENV)/installed
 	$(BIN)/python -m benchmarks.lookups

@@ -124,3 +124,30 @@ def _timed(relax: Callable[[Floats], Floats], objective: Objective, starts: Floa
     began = time.perf_counter()
     ends = np.array([relax(start.flatten()) for start in starts]).reshape(starts.shape)
     return Timing(time.perf_counter() - began, normalise(ends), objective.calls, objective.seconds)
+
+
+def ase_dimer(potential: Potential, start: Floats, mode: Floats) -> Floats:
+    """Where ASE's dimer method ends. ASE has no sphere, so springs hold the radii."""
+    from ase import Atoms
+    from ase.calculators.calculator import Calculator
+    from ase.mep import DimerControl, MinModeAtoms, MinModeTranslate
+
+    objective, spring = Objective(potential), float(len(start))
+
+    class OnSphere(Calculator):  # type: ignore[misc]
+        implemented_properties = ("energy", "forces")
+
+        def calculate(self, atoms: Atoms, *_: object) -> None:
+            super().calculate(atoms)
+            x = atoms.positions
+            energy, gradient = objective(x.ravel())
+            off = x - normalise(x)
+            self.results["energy"] = energy + spring * np.sum(off**2) / 2
+            self.results["forces"] = -gradient.reshape(-1, 3) - spring * off
+
+    atoms = Atoms(positions=normalise(start), calculator=OnSphere())
+    with DimerControl(logfile=None, maximum_translation=0.1, max_num_rot=4) as control:
+        dimer = MinModeAtoms(atoms, control, eigenmodes=[mode.copy()])
+        with MinModeTranslate(dimer, logfile=None) as search:
+            search.run(fmax=100 * TOLERANCE, steps=500)
+    return normalise(dimer.get_positions())

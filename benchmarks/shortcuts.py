@@ -6,11 +6,11 @@ from collections import Counter
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import growth_starts, show
+from benchmarks.common import growth_starts, level_of, show
 from catalog.builders.relaxation.relax import SHORT_STRIDE, Relaxed, Starts, relax
 from catalog.builders.search.level import Level
 from catalog.geometry.sphere import random_points
-from catalog.potentials import POTENTIALS
+from catalog.potentials import POTENTIALS, parse_potential
 from catalog.storage.store import Store
 from catalog.support.arrays import Floats
 
@@ -68,10 +68,9 @@ def compare(level: Level, starts: Floats) -> list[dict[str, object]]:
 
 def main(name: str) -> bool:
     """Half growth starts and half random ones. True if none was recognised wrongly."""
-    potential, rng = POTENTIALS[name], np.random.default_rng(0)
-    level = Level(potential, N)
-    for entry in Store().entries(name, N):
-        level.add(entry, stored=True)
+    potential, rng = parse_potential(name), np.random.default_rng(0)
+    shipped = Store().entries(name if name in POTENTIALS else "inverse_square", N)
+    level = level_of(potential, np.array([entry.coordinates for entry in shipped]))
     grown = growth_starts(potential, N, STARTS // 2, parents=80)
     drawn = random_points((STARTS - len(grown)) * N, rng).reshape(-1, N, 3)
     rows = compare(level, np.concatenate([grown, drawn]))
@@ -81,4 +80,5 @@ def main(name: str) -> bool:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        sys.exit(0 if main(sys.argv[1] if sys.argv[1:] else "ne") else 1)
+        passed = [main(name) for name in sys.argv[1:] or ("ne", "riesz:3")]
+        sys.exit(0 if all(passed) else 1)

@@ -43,6 +43,7 @@ spectrum = _shipped.spectrum
 scaling = _shipped.scaling
 counts = _shipped.counts
 count_fit = _shipped.count_fit
+landscape = _shipped.landscape
 mfpt_escape = _shipped.mfpt_escape
 mfpt_capture = _shipped.mfpt_capture
 mfpt_table = _shipped.mfpt_table
@@ -89,6 +90,7 @@ def build(
     optimizer: str = "lbfgs",
     seed: int | None = None,
     start_from: _FilePath | None = None,
+    transition_states: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Catalog:
@@ -121,6 +123,8 @@ def build(
         By default, the number of earlier runs.
     start_from : str or path, optional
         "shipped", or a catalog file. Its minima, of any potential, serve as starts too.
+    transition_states : bool, default False
+        Also search for the saddles between the minima, for `landscape`.
     workers : int, optional
         The cores to use. All by default.
     scheduler : str, optional
@@ -139,9 +143,8 @@ def build(
     """
     from catalog.builders.search.settings import parse_settings
 
-    settings = parse_settings(
-        potential, N, strategy, starts, effort, keep, lowest_above, optimizer, seed, start_from
-    )
+    choices = (strategy, starts, effort, keep, lowest_above, optimizer, seed, start_from)
+    settings = parse_settings(potential, N, *choices, transition_states)
 
     from catalog.builders.search.run import run_build
 

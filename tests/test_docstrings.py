@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog.analysis.landscape import Landscape
 
 pytestmark = pytest.mark.slow
 
@@ -19,6 +20,7 @@ CALLS = {
     for name, call in [
         *inspect.getmembers(catalog.Catalog, inspect.isfunction),
         *inspect.getmembers(catalog.Minimum, inspect.isfunction),
+        *inspect.getmembers(Landscape, inspect.isfunction),
         ("open", catalog.open),
         ("build", catalog.build),
         ("random_points", catalog.random_points),

@@ -55,7 +55,7 @@ def check_duplicates(entries: Iterable[Entry]) -> Iterator[Failure]:
     """
     for _, level in groupby(entries, lambda entry: (type(entry), entry.potential, entry.N)):
         window: list[tuple[Entry, Floats]] = []
-        for entry in sorted(filter(_is_comparable, level), key=lambda entry: entry.energy):
+        for entry in sorted(filter(is_comparable, level), key=lambda entry: entry.energy):
             window = [seen for seen in window if _within_window(seen[0].energy, entry.energy)]
             distances = sorted_distances(entry.coordinates)
             for other, others in window:
@@ -97,7 +97,8 @@ def _within_window(low: float, high: float) -> bool:
     return high - low <= energy_window(low)
 
 
-def _is_comparable(entry: Entry) -> bool:
+def is_comparable(entry: Entry) -> bool:
+    """Whether its energy and its points are whole."""
     return is_finite(entry.energy) and not (
         any(coordinate_faults(entry)) or any(length_faults(entry.coordinates))
     )

@@ -92,6 +92,7 @@ class Report:
     proved: int | None = None
     unproved: list[Unproved] = field(default_factory=list)
     antipodal_checked: int = 0
+    connections_checked: int = 0
 
     @property
     def ok(self) -> bool:
@@ -118,6 +119,8 @@ class Report:
         checked = f"minima {self.minima_checked:,}, saddles {self.saddles_checked:,}"
         if self.checked < self.entries_selected:
             checked += f" (of {self.entries_selected:,} entries)"
+        if self.connections_checked:
+            checked += f"; connections {self.connections_checked:,}"
         if self.antipodal_checked:
             checked += f"; antipodal sets {self.antipodal_checked:,}"
         tally = Counter(row.status for row in self.comparisons)

@@ -20,6 +20,7 @@ from catalog.support.workers import local_executor, worker_count
 from catalog.validators import claims
 from catalog.validators.antipodal import check_antipodal
 from catalog.validators.checks import check_entry
+from catalog.validators.connections import Row, check_ends, check_references, list_connections
 from catalog.validators.levels import check_duplicates, check_listing, duplicate_candidates
 from catalog.validators.listing import EntrySummary, list_entries, load
 from catalog.validators.proof import Proof, Refusal
@@ -95,6 +96,11 @@ def validate_store(
         raise store.not_searched(filters.potentials, filters.sizes)
     failures += proof_claims.failures
     failures += check_listing(listing)
+    links = list_connections(store, condition, parameters)
+    failures += check_references(links, listing)
+    sound = {row.id for row in chosen} - {failure.id for failure in failures} - shared_ids
+    links = [row for row in links if row.id in sound]
+    failures += _check_ends(store, links, listing, workers, progress)
     failures += check_duplicates(load(store, duplicate_candidates(selected)))
     sets = _antipodal_sets(store, filters, sample, seed)
     for done, each in enumerate(sets):
@@ -109,6 +115,7 @@ def validate_store(
         proved=proof_claims.proved if prove else None,
         unproved=proof_claims.unproved,
         antipodal_checked=len(sets),
+        connections_checked=len(links),
     )
 
 
@@ -153,6 +160,27 @@ def _examine_all(
     with local_executor(workers, _warm_up) as executor:
         results = executor.map(examine, ((job, prove) for job in jobs))
         yield from zip(chain.from_iterable(copies), chain.from_iterable(results), strict=True)
+
+
+def _check_ends(
+    store: Store, links: list[Row], listing: list[EntrySummary], workers: int, progress: Progress
+) -> Iterator[Failure]:
+    """Of connections whose saddles and references have passed."""
+
+    def jobs() -> Iterator[tuple[Entry, Entry, Entry, bool]]:
+        for _, group in groupby(links, lambda row: (row.potential, row.N // 10)):
+            rows = list(group)
+            ids = {key for row in rows for key in (row.id, row.minimum_a, row.minimum_b)}
+            wanted = [row for row in listing if row.id in ids and row.is_named]
+            held = {entry.id: entry for entry in load(store, wanted)}
+            yield from (
+                (held[r.id], held[r.minimum_a], held[r.minimum_b], r.near_fork) for r in rows
+            )
+
+    with local_executor(max(1, min(workers, len(links))), _warm_up) as executor:
+        for done, failures in enumerate(executor.map(check_ends, jobs())):
+            progress("following transition states down", done, len(links))
+            yield from failures
 
 
 def _warm_up() -> None:

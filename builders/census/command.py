@@ -34,10 +34,11 @@ def run(
     folder: Folder,
     plan: Annotated[Path, typer.Option(help="The plan's file.", show_default=False)] = PLAN,
     steps: Annotated[int | None, typer.Option(min=0, help="Stop after so many steps.")] = None,
+    first: Annotated[int, typer.Option(min=1, help="Leave the steps before this for later.")] = 1,
     workers: Workers = None,
 ) -> None:
     """Run the steps that FOLDER lacks, or resume them. Create WORK/stop to end after this one."""
-    listed = read_plan(plan)
+    listed = read_plan(plan)[first - 1 :]
     _print_row([field.name for field in fields(Outcome)])
     with progress_bar() as bar:
         for outcome in islice(run_plan(listed, work.resolve(), folder, workers, bar), steps):

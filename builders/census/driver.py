@@ -134,7 +134,8 @@ def _run_step(
 
 
 def _starts(store: Store) -> int:
-    return int(store.rows("SELECT coalesce(sum(starts), 0) FROM searches")[0][0])
+    both = "SELECT starts FROM searches UNION ALL SELECT starts FROM transition_searches"
+    return int(store.rows(f"SELECT coalesce(sum(starts), 0) FROM ({both})")[0][0])
 
 
 class _Clock:

@@ -16,7 +16,8 @@ from catalog.support.arguments import parse_integer
 
 PLAN = SHIPPED.with_name("census.toml")
 _NEEDED = ("seed", "potential", "N")
-_OPTIONAL = ("strategy", "starts", "effort", "keep", "lowest_above", "spread", "close", "repeat")
+_OF_A_BUILD = ("strategy", "starts", "effort", "keep", "lowest_above", "transition_states")
+_OPTIONAL = (*_OF_A_BUILD, "spread", "close", "repeat")
 _CLOSING = ("growth", "removal", "transfer")
 
 # What tells a run from the others of a plan: its seed, potentials and sizes, and whether its

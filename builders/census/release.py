@@ -15,6 +15,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import pdist
 
+from catalog.builders.census.networks import new_connections
+from catalog.builders.search.transitions.search import FOUND_BY
 from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.geometry.sphere import from_angles, to_angles
@@ -38,7 +40,7 @@ SADDLES_OF = ("ne", "nc")
 # An angle gets the fewest bits that keep the gradient norm within this share of its limit.
 _GRADIENT_SHARE = 0.25
 _FEWEST_BITS, _MOST_BITS = 40, 53
-# Small entries take next to no room, and the proofs of soft ones need every digit.
+# Small minima take next to no room, and the proofs of soft ones need every digit.
 _EXACT_UP_TO, _SOFT = 80, 0.01
 # A lookup decodes whole files of coordinates, so each holds one potential and so many sizes.
 _SIZES_IN_FILE = 100
@@ -51,7 +53,9 @@ def pack(
     with in_memory() as connection, local_executor(worker_count(workers)) as executor:
         tables = PackedTables(connection, folder)
         tables.take_records(store)
-        wanted = _missing(store, tables.ids())
+        links = list(new_connections(store, tables.connected(), executor, progress))
+        tables.take_network(store, links)
+        wanted = _missing(store, tables.ids(), [row["saddle_id"] for row in links])
         _prove_the_rest(connection, folder)
         rounded = []
         for result in executor.map(round_entry, ((entry,) for entry in _fetch(store, wanted))):
@@ -72,7 +76,8 @@ def round_entry(entry: Entry) -> Rounded:
     stiffness = derivatives.stiffness(potential, entry.coordinates)
     limit = _GRADIENT_SHARE * tolerances.gradient_limit(stiffness)
     angles = np.array(to_angles(entry.coordinates))
-    exact = entry.N <= _EXACT_UP_TO or abs(entry.min_hessian_eigenvalue) < _SOFT
+    small = entry.N <= _EXACT_UP_TO and isinstance(entry, Minimum)
+    exact = small or abs(entry.min_hessian_eigenvalue) < _SOFT
     # Rounding moves the gradient by at least a tenth of the stiffness times the step.
     hopeless = int(np.log2(0.1 * np.pi * stiffness / limit))
     first = _MOST_BITS if exact else min(max(_FEWEST_BITS, hopeless), _MOST_BITS)
@@ -115,8 +120,11 @@ def _prove_the_rest(connection: Connection, folder: Path) -> None:
     update_entries(connection, "minima", rows)
 
 
-def _missing(store: Store, packed: set[str]) -> list[tuple[str, str, int, str]]:
+def _missing(
+    store: Store, packed: set[str], connected: list[str]
+) -> list[tuple[str, str, int, str]]:
     """The table, potential, size and id of each entry to add, in that order."""
+    by_chance = f"e.potential IN {SADDLES_OF} AND e.found_by <> '{FOUND_BY}'"
     queries = [
         f"SELECT '{table}', e.potential, e.N, e.id FROM {table} AS e "
         "JOIN coverage AS c ON (c.potential, c.N) = (e.potential, e.N) "
@@ -124,11 +132,11 @@ def _missing(store: Store, packed: set[str]) -> list[tuple[str, str, int, str]]:
         for table, lowest, other in zip(
             ENTRY_TABLES,
             ("e.rank = 1", "false"),
-            ("true", f"e.potential IN {SADDLES_OF}"),
+            ("true", f"{by_chance} OR e.id IN (SELECT unnest(?::VARCHAR[]))"),
             strict=True,
         )
     ]
-    rows = store.rows(f"{' UNION ALL '.join(queries)} ORDER BY ALL")
+    rows = store.rows(f"{' UNION ALL '.join(queries)} ORDER BY ALL", [connected])
     return [row for row in rows if row[-1] not in packed]
 
 

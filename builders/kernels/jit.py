@@ -1,4 +1,4 @@
-"""The one way that kernels are compiled and cached."""
+"""The one way that kernels are compiled and cached. With no writable place, nothing is cached."""
 
 import hashlib
 import pickle

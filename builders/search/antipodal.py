@@ -39,6 +39,9 @@ _INVERSION = np.array([np.eye(3), -np.eye(3)])
 _GROUPS = {"Ci": 2.0, "S6": 4.0, "C2h": 1.0, "D3d": 0.5, "D5d": 0.2, "Th": 0.3}
 # A size's starts of each kind in one sweep, and the ends that it keeps.
 _STARTS, _POOL = 16, 6
+# A size is in doubt if it lies this far above the curve through so many on each side. Its pool has
+# then sunk into one kind of structure, so it gets this many times as many starts from the liquid.
+_ABOVE_CURVE, _AROUND, _MORE_LIQUIDS = 0.1, 6, 48
 # Ends whose energies are this close count as one: float32 leaves them a little above their minimum.
 _SAME = 1e-5
 # As shares of the melting temperature: a run from the liquid, and the range of a milder one.
@@ -90,7 +93,8 @@ def _starts(n: int, pools: dict[int, Pool], rng: np.random.Generator) -> Iterato
     def heated(pattern: Pattern, schedule: tuple[float, float]) -> Pattern:
         return pattern.at(heat(_COULOMB, pattern.points, pattern.orbits, schedule, _STEPS, rng))
 
-    request = Request(_COULOMB, 2 * n, _STARTS, slice(None), np.empty((0, 3)), ())
+    count = _STARTS * (_MORE_LIQUIDS if _in_doubt(n, pools) else 1)
+    request = Request(_COULOMB, 2 * n, count, slice(None), np.empty((0, 3)), ())
     liquids = random_orbits(request, _GROUPS, rng)
     orbits = liquids.orbits
     points = relax(_COULOMB, Starts(liquids.points, orbits), ceiling=-math.inf).points
@@ -109,6 +113,15 @@ def _starts(n: int, pools: dict[int, Pool], rng: np.random.Generator) -> Iterato
     for _ in range(_STARTS if n in pools else 0):
         sites, first = Defects(pattern := drawn(n)), rng.uniform(*_ANNEALING)
         yield from (sites.moved(rng), sites.melted(rng), heated(pattern, (first, 0.6 * first)))
+
+
+def _in_doubt(n: int, pools: dict[int, Pool]) -> bool:
+    sizes = range(n - _AROUND, n + _AROUND + 1)
+    if not all(size in pools for size in sizes):
+        return False
+    energies = [pools[size][0][0] for size in sizes]
+    curve = np.polynomial.Polynomial.fit(sizes, energies, 2)
+    return bool(energies[_AROUND] - curve(n) > _ABOVE_CURVE)
 
 
 def _nets(size: int, angle: float, rng: np.random.Generator) -> nets.Complexes:

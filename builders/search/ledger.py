@@ -8,7 +8,7 @@ from typing import Any
 
 from catalog.builders.search.kind import Kind
 from catalog.builders.search.level import REACH, Level, Levels, Search, TrackedEntry
-from catalog.builders.search.loading import read_effort, read_levels
+from catalog.builders.search.loading import read_effort, read_levels, read_links
 from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
 from catalog.storage.connection import Connection
@@ -70,6 +70,8 @@ class Ledger:
         sizes = [size for size in near if MIN_SIZE <= size <= MAX_SIZE]
         own = read_levels(store, sizes, settings, settings.potentials)
         read_effort(store, own, settings, self.run, self._relaxation)
+        if settings.transition_states:
+            read_links(store, own, settings)
         if settings.start_from is None:
             return Levels(own)
         return Levels(own, read_levels(settings.starting_catalog(), sizes, settings))
@@ -80,7 +82,8 @@ class Ledger:
         if finished:
             for level in levels.targets(settings):
                 # Earlier runs may have left this one nothing to do. It has still covered the size.
-                if not level.searches and any(level.expanded.values()):
+                covered = level.seeks_minima(settings) and any(level.expanded.values())
+                if covered and not level.searches:
                     level.searches[settings.strategies[0]], level.changed = Search(), True
         changed = [level for level in levels.own.values() if level.changed]
         commit(self.path, lambda connection: self._write(connection, changed, kinds, finished))

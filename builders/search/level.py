@@ -4,6 +4,7 @@ import bisect
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -79,6 +80,14 @@ class TrackedEntry(End):
         return bool(self.hits) or not self.entry.morse_index
 
 
+class Link(NamedTuple):
+    """A transition state's ends, as in the table `connections`."""
+
+    minimum_a: str
+    minimum_b: str
+    near_fork: bool
+
+
 def order(end: End) -> tuple[float, str]:
     """The key that ends are sorted by, as ranks are."""
     return end.energy, end.id
@@ -106,6 +115,10 @@ class Level:
     # For each strategy, how many parts of each source's starts have been run.
     expanded: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     searched_for_all: bool = False  # by an earlier run, until that stopped paying
+    links: dict[str, Link] = field(default_factory=dict)  # by the saddle's id
+    # For each minimum, over all runs: its starts towards transition states, and the links found.
+    climbs: Counter[str] = field(default_factory=Counter)
+    links_found: Counter[str] = field(default_factory=Counter)
     changed: bool = False  # since the last commit
     used: bool = False  # since the last commit
     _closed: bool = False
@@ -160,9 +173,15 @@ class Level:
         """So many of the lowest minima and candidates, or all."""
         return sorted([*self.minima[:count], *self.candidates], key=order)[:count]
 
-    def known(self) -> Known:
+    def seeks_minima(self, settings: Settings) -> bool:
+        """False where a run is for transition states alone, since the minima are there already."""
+        only_links = settings.transition_states and settings.mixed and not settings.start_from
+        return not (only_links and self.searched_for_all)
+
+    def known(self, among: list[TrackedEntry] | None = None) -> Known:
         """The table for recognition. Its indices are those of `entries` until the next `add`."""
-        entries, prints = [t.entry for t in self.entries], [t.fingerprint() for t in self.entries]
+        among = self.entries if among is None else among
+        entries, prints = [t.entry for t in among], [t.fingerprint() for t in among]
         return known_entries(interaction_of(self.potential, self.N), self.N, entries, prints)
 
 

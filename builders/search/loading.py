@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.builders.search.level import NOT_LOADED, End, Key, Level, Search
+from catalog.builders.search.level import NOT_LOADED, End, Key, Level, Link, Search
 from catalog.builders.search.settings import Settings
 from catalog.errors import StorageError
 from catalog.potentials import parse_potential
@@ -90,6 +90,23 @@ def read_effort(
             level.searches[strategy] = Search(*counts)
         else:
             level.earlier_starts[strategy] += Search(*counts).starts
+
+
+def read_links(store: Store, levels: dict[Key, Level], settings: Settings) -> None:
+    """Give the levels to be built their transition states' ends, and what was spent on those."""
+    condition, values = where_clause(settings.potentials, settings.sizes)
+    query = f"SELECT N, potential, saddle_id, {', '.join(Link._fields)} FROM connections"
+    for size, name, key, *link in store.rows(f"{query} WHERE {condition}", values):
+        level = levels[size, name]
+        entries = [level.by_id.get(each) for each in (key, *link[:2])]
+        if [each and each.entry.morse_index for each in entries] != [1, 0, 0]:
+            raise StorageError(
+                f"the connection of {key} in {store} is broken: see sphere-minima validate"
+            )
+        level.links[key] = Link(*link)
+    query = "SELECT N, potential, minimum_id, starts, found FROM transition_searches"
+    for size, name, key, starts, found in store.rows(f"{query} WHERE {condition}", values):
+        levels[size, name].climbs[key], levels[size, name].links_found[key] = starts, found
 
 
 def _candidate(row: dict[str, Any]) -> End:

@@ -250,7 +250,7 @@ class Policy(ABC):
                     parts = math.ceil(counts[source] / size)
                     # The same shape under two potentials has two ids, so the two searches begin
                     # with different parts of its starts.
-                    part = (_number(source.end.id) + turn) % parts
+                    part = (number_of(source.end.id) + turn) % parts
                     count = math.ceil(counts[source] / parts)
                     made += count
                     yield source, count, slice(part, None, parts)
@@ -282,9 +282,10 @@ class Policy(ABC):
 
     def _stream(self, level: Level, strategy: Strategy, starts: int) -> tuple[int, ...]:
         """A seed that no other batch of this or an earlier run has."""
-        name = _number(f"{level.potential.name} {strategy.name}")
+        name = number_of(f"{level.potential.name} {strategy.name}")
         return self._seed, name, level.N, level.earlier_starts[strategy.name] + starts
 
 
-def _number(text: str) -> int:
+def number_of(text: str) -> int:
+    """A seed that stands for a name."""
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])

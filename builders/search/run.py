@@ -17,6 +17,7 @@ from catalog.builders.search.level import Level
 from catalog.builders.search.lowest.search import Lowest
 from catalog.builders.search.planner import Planner
 from catalog.builders.search.settings import Settings
+from catalog.builders.search.transitions.search import Transitions
 from catalog.errors import CatalogWarning, InputError
 from catalog.potentials import POTENTIALS
 from catalog.storage.writing import exclusive
@@ -25,7 +26,7 @@ from catalog.support.progress import Progress, silent
 from catalog.support.workers import Executor, local_executor, worker_count
 
 # The kinds of search, in the order in which a round runs them.
-KINDS = (AllMinima, Lowest)
+KINDS = (AllMinima, Lowest, Transitions)
 # Workers idle during a commit, so the next waits this many times as long, and at least _SOONEST
 # seconds. It does not wait if another round would leave more than _LATEST seconds unsaved.
 _COMMIT_RATIO, _SOONEST, _LATEST = 50, 1.0, 40.0
@@ -79,6 +80,8 @@ def _search(ledger: Ledger, executor: Executor, progress: Progress) -> list[Leve
         text = (
             f"{level.potential.name} N={level.N}: {len(level.minima):,} minima, {starts:,} starts"
         )
+        if level.climbs:
+            text += f"; {len(level.links):,} transition states, {level.climbs.total():,} starts"
         progress(text, reached, len(places))
 
     saved, wait = time.monotonic(), _SOONEST

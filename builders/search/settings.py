@@ -44,6 +44,7 @@ class Settings:
     optimizer: str
     seed: int | None
     start_from: str | None = None  # SHIPPED, or the absolute path of a catalog
+    transition_states: bool = False
     quotas: Quotas | None = None  # `starts` is then their total
 
     @property
@@ -58,8 +59,9 @@ class Settings:
         """JSON that is the same for the same command, the seed aside."""
         values = asdict(self) | {"sizes": format_sizes(self.sizes)}
         del values["seed"]
-        if self.start_from is None:
-            del values["start_from"]
+        for name in ("start_from", "transition_states"):
+            if not values[name]:
+                del values[name]
         if values.pop("quotas") is not None:
             values["spread"] = True
         return json.dumps(values)
@@ -88,6 +90,7 @@ def parse_settings(
     optimizer: str = "lbfgs",
     seed: int | None = None,
     start_from: FilePath | None = None,
+    transition_states: bool = False,
 ) -> Settings:
     """Settings from the arguments of `catalog.build`."""
     potentials = tuple(sorted(each.name for each in parse_potentials(potential)))
@@ -103,6 +106,13 @@ def parse_settings(
     if lowest_above is None:
         for_all = (named or keep is not None) and all(STRATEGIES[n].all.mixed for n in named)
         lowest_above = MAX_SIZE if for_all else LOWEST_ABOVE
+    lowest_above = parse_integer(lowest_above, "lowest_above")
+    limit = LOWEST_ABOVE if keep is None and lowest_above == MAX_SIZE else lowest_above
+    if transition_states and max(sizes) > limit:
+        raise InputError(
+            f"above N = {limit}, each transition state leads to more minima than can be searched: "
+            "give keep, to search from so many of the lowest, or raise lowest_above"
+        )
     if named and start_from is not None:
         named.append("transfer")
     return Settings(
@@ -113,10 +123,11 @@ def parse_settings(
         starts=None if starts is None else parse_integer(starts, "starts"),
         effort=parse_positive(effort, "effort"),
         keep=None if keep is None else parse_integer(keep, "keep"),
-        lowest_above=parse_integer(lowest_above, "lowest_above"),
+        lowest_above=lowest_above,
         optimizer=_choice(optimizer, OPTIMIZERS, "optimizer"),
         seed=None if seed is None else parse_integer(seed, "the seed", least=0),
         start_from=start_from,
+        transition_states=bool(transition_states),
     )
 
 

@@ -6,6 +6,7 @@ Each module here holds the doors of one job. The examples in the docstrings run 
 from catalog.api.analyses import Analyses
 from catalog.api.checks import Checks
 from catalog.api.exports import Exports
+from catalog.api.landscapes import Landscapes
 from catalog.api.lookups import Lookups
 from catalog.api.nodes import Nodes
 from catalog.api.pictures import Pictures
@@ -13,7 +14,7 @@ from catalog.api.points import Points
 from catalog.api.times import Times
 
 
-class Catalog(Lookups, Points, Analyses, Times, Exports, Pictures, Nodes, Checks):
+class Catalog(Lookups, Points, Analyses, Landscapes, Times, Exports, Pictures, Nodes, Checks):
     """A catalog file, or the shipped catalog. No file stays open between calls.
 
     Parameters

@@ -51,7 +51,7 @@ class Pictures(Nodes):
 
         Parameters
         ----------
-        kind : {"scars", "spectrum", "counts", "scaling", "potentials", "mfpt"}
+        kind : {"scars", "spectrum", "counts", "scaling", "potentials", "mfpt", "disconnectivity"}
         out : path, optional
             A .png, .svg or .pdf file to write.
         ax : matplotlib.axes.Axes, optional
@@ -65,7 +65,7 @@ class Pictures(Nodes):
         points : path, array of shape (N, 3) or Minimum, optional
             For "scars": your own points.
         max_gap : float, optional
-            For "spectrum": the top of the energy axis.
+            For "spectrum" and "disconnectivity": the top of the energy axis.
         log : bool, optional
             For "counts" and "mfpt": logarithmic or linear axes. By default the range decides.
         problem, radius, diffusivity, sphere_radius, method : optional

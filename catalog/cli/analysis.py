@@ -1,5 +1,6 @@
-"""The command that compares the minima of several potentials."""
+"""The commands that relate minima to each other."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -29,3 +30,23 @@ def partial_optima(
     print_frame(frame, form)
     if frame.empty:
         raise catalog.NotFoundError("these potentials share no minimum at these sizes")
+
+
+def landscape(
+    potential: common.RequiredPotential,
+    N: common.RequiredSize,
+    pathsample: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also write PATHSAMPLE's files here.")
+    ] = None,
+    db: common.Database = None,
+    form: common.OutputFormat = Format.table,
+) -> None:
+    """List each minimum's barriers: to any other minimum, and on the way to the lowest."""
+    land = catalog.Catalog(db).landscape(potential, N)
+    if pathsample is not None:
+        common.notice(f"wrote {land.save(pathsample)}")
+    print_frame(land.minima, form)
+    common.notice(
+        f"barriers are upper bounds; transition states: {land.found:,} found, "
+        f"{len(land.transition_states):,} held"
+    )

@@ -45,6 +45,9 @@ def build(
         str | None,
         typer.Option(metavar="shipped|FILE", help="Also start from the minima of this catalog."),
     ] = None,
+    transition_states: Annotated[
+        bool, typer.Option("--transition-states", help="Also find the saddles between the minima.")
+    ] = False,
     workers: common.Workers = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:

@@ -51,12 +51,15 @@ WrittenDatabase = Annotated[
     Path, typer.Option("--db", metavar="FILE", help="The catalog to add to, or to create.")
 ]
 OnePotential = Annotated[str | None, _potential_option()]
+RequiredPotential = Annotated[str, _potential_option()]
 Potentials = Annotated[list[str] | None, _potential_option(" Repeatable.")]
 RequiredPotentials = Annotated[list[str], _potential_option(" Repeatable.")]
 _SIZE_FLAGS = ("--n", "-n", "--N")
 _SIZES = typer.Option(*_SIZE_FLAGS, metavar="SIZES", help="Sizes, such as 4-65,72. Repeatable.")
 # Text, so that it is read just as in Python.
-OneSize = Annotated[str | None, typer.Option(*_SIZE_FLAGS, help="The number of particles.")]
+_SIZE = typer.Option(*_SIZE_FLAGS, help="The number of particles.")
+OneSize = Annotated[str | None, _SIZE]
+RequiredSize = Annotated[str, _SIZE]
 SizeRange = Annotated[list[str] | None, _SIZES]
 RequiredSizes = Annotated[list[str], _SIZES]
 Rank = Annotated[int | None, typer.Option("--rank", help="The place by energy: 1 is the lowest.")]

@@ -13,7 +13,10 @@ from catalog.support.forwarding import passed_on
 
 def plot(
     kind: Annotated[
-        str, typer.Argument(help="scars, spectrum, counts, scaling, potentials or mfpt.")
+        str,
+        typer.Argument(
+            help="scars, spectrum, counts, scaling, potentials, mfpt or disconnectivity."
+        ),
     ],
     out: Annotated[Path, typer.Argument(help="The file to write: .png, .svg or .pdf.")],
     potential: common.Potentials = None,
@@ -36,7 +39,7 @@ def plot(
     ] = None,
     points: Annotated[Path | None, typer.Option(help="scars: a file of your own points.")] = None,
     max_gap: Annotated[
-        float | None, typer.Option(help="spectrum: the top of the energy axis.")
+        float | None, typer.Option(help="spectrum, disconnectivity: the top of the energy axis.")
     ] = None,
     log: Annotated[
         bool | None,
@@ -65,6 +68,6 @@ def plot(
     db: common.Database = None,
     **reading: Unpack[Reading],
 ) -> None:
-    """Draw minima, spectra, counts, scaling, potentials or times."""
+    """Draw minima, spectra, counts, scaling, potentials, times or landscapes."""
     catalog.Catalog(db).plot(**passed_on(locals(), but="db"))
     common.notice(f"wrote {out}")

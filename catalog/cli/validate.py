@@ -54,6 +54,7 @@ def _record(report: "Report") -> dict[str, object]:
         "ok": report.ok,
         "minima_checked": report.minima_checked,
         "saddles_checked": report.saddles_checked,
+        "connections_checked": report.connections_checked,
         "antipodal_checked": report.antipodal_checked,
         "entries_selected": report.entries_selected,
         "proved": report.proved,

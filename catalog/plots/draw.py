@@ -17,6 +17,7 @@ from catalog.files.atomic import FilePath, file_path, replacing
 from catalog.formats.reading import given_options
 from catalog.passage.arrangements import Generator
 from catalog.plots.charts import draw_counts, draw_potentials, draw_scaling, draw_spectrum
+from catalog.plots.landscape import draw_disconnectivity
 from catalog.plots.scars import draw_scars
 from catalog.plots.style import NARROW, room
 from catalog.plots.times import draw_mfpt
@@ -34,6 +35,7 @@ KINDS: dict[str, Callable[..., Inches | None]] = {
     "scaling": draw_scaling,
     "potentials": draw_potentials,
     "mfpt": draw_mfpt,
+    "disconnectivity": draw_disconnectivity,
 }
 FORMATS = ("png", "svg", "pdf")
 _OPTIONS = {name for draw in KINDS.values() for name in inspect.signature(draw).parameters}

@@ -27,6 +27,7 @@ HAVING NOT bool_or(coalesce(
 # file implies, if any. The query may read the tables of all earlier steps.
 STEPS: dict[int, dict[str, str | None]] = {
     2: {"searches_cut_short": _CUT_SHORT_IN_VERSION_1, "search_candidates": None},
+    3: {"connections": None, "transition_searches": None},
 }
 
 

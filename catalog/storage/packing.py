@@ -63,6 +63,20 @@ class PackedTables:
         """Those of all entries."""
         return {key for table in ENTRY_TABLES for (key,) in self._rows(f"SELECT id FROM {table}")}
 
+    def connected(self) -> set[str]:
+        """The ids of the saddles that have ends."""
+        return {key for (key,) in self._rows("SELECT saddle_id FROM connections")}
+
+    def take_network(self, store: Store, connections: Sequence[dict[str, Any]]) -> None:
+        """Add rows of `connections`, and a catalog's larger counts of the search for them."""
+        insert_rows(self._connection, "connections", connections)
+        table = "transition_searches"
+        insert_rows(self._connection, table, _named_rows(store.rows, table))
+        self._connection.execute(
+            f"CREATE OR REPLACE TABLE {table} AS SELECT minimum_id, potential, N, "
+            f"max(starts) AS starts, max(found) AS found FROM {table} GROUP BY ALL"
+        )
+
     def take_records(self, store: Store) -> None:
         """Take over a catalog's record of each size that it has searched.
 

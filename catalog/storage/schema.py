@@ -108,6 +108,24 @@ TABLES = {
         "hits": "VARCHAR",
         "sightings": "VARCHAR",
     },
+    # The minima that steepest descent reaches from a saddle of index 1, the lower one first.
+    "connections": {
+        "saddle_id": "VARCHAR",
+        "potential": "VARCHAR",
+        "N": "INTEGER",
+        "minimum_a": "VARCHAR",
+        "minimum_b": "VARCHAR",
+        "near_fork": "BOOLEAN",
+    },
+    # Over all runs: the searches for transition states that began at a minimum, and the
+    # connections found with it as `minimum_a`, whether they are kept or not.
+    "transition_searches": {
+        "minimum_id": "VARCHAR",
+        "potential": "VARCHAR",
+        "N": "INTEGER",
+        "starts": "BIGINT",
+        "found": "BIGINT",
+    },
 }
 
 ENTRY_TABLES = ("minima", "saddles")

@@ -157,6 +157,9 @@ def drop_dangling(connection: Connection) -> None:
         connection.execute(f"UPDATE {table} SET parent_id = NULL WHERE parent_id NOT IN {kept}")
     connection.execute(f"DELETE FROM strategy_hits WHERE id NOT IN {kept}")
     connection.execute(f"DELETE FROM expansions WHERE source_id NOT IN {kept}")
+    connection.execute(f"DELETE FROM transition_searches WHERE minimum_id NOT IN {kept}")
+    for column in ("saddle_id", "minimum_a", "minimum_b"):
+        connection.execute(f"DELETE FROM connections WHERE {column} NOT IN {kept}")
 
 
 def store_proofs(path: Path, proofs: Mapping[str, tuple[float, float, float]]) -> None:

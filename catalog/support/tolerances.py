@@ -57,6 +57,12 @@ FINGERPRINT_LIMIT = 5e-4
 # In energy units: how far above its minimum a relaxation that ends in float32 may stop.
 ROUGH_ENERGY = 3e-5
 
+# ---- Transition states ----
+
+# A path is near a fork if it ends elsewhere once particle i moves 1 ± this · sin(i²) times as
+# fast. That shifts it far more than the errors of the descents do.
+FORK_MOBILITY = 0.05
+
 # ---- Users' points ----
 
 # Points *are* a critical point if none lies further from it than NEAR, three times what rounding to

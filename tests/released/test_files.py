@@ -97,6 +97,15 @@ def test_it_takes_a_further_build_and_keeps_every_entry(kind, unpacked):
     )
 
 
+@pytest.mark.parametrize("kind", ["1-finished", "2-finished"])
+def test_it_can_be_searched_for_transition_states(kind, unpacked):
+    before = entries(path := unpacked(kind))
+    [level] = plain(path, "SELECT potential, N FROM minima WHERE N = 12 ORDER BY ALL LIMIT 1")
+    built = catalog.build(path, *level, transition_states=True, effort=0.02, workers=1)
+    assert len(built.landscape(*level).transition_states) and built.validate(*level, workers=1).ok
+    assert set(map(repr, before)) < set(map(repr, entries(path)))
+
+
 @pytest.mark.parametrize("kind", ["1-finished", "1-killed", "2-finished", "2-killed"])
 def test_a_next_version_reads_it_and_builds_on_it(kind, unpacked, trial_version):
     path = unpacked(kind)

@@ -23,7 +23,7 @@ class AllMinima(Kind):
         self._policy = AllMinimaPolicy(settings, seed, levels)
 
     def steps(self, level: Level) -> list[tuple[int, Step]]:
-        return [] if level.lowest_only else [(0, self._policy.plan)]
+        return [(0, self._policy.plan)] if self._covers(level) else []
 
     def run(self, plan: Plan, executor: Executor, tick: Tick) -> None:
         batches = [batch for batch in plan.batches if not batch.level.lowest_only]
@@ -32,7 +32,7 @@ class AllMinima(Kind):
     def write(self, connection: Connection, run: int, finished: bool) -> None:
         if not finished:
             return
-        levels = [level for level in self.levels.targets(self.settings) if not level.lowest_only]
+        levels = list(filter(self._covers, self.levels.targets(self.settings)))
         done = {level for level in levels if self._ran_dry(level)}
         for name, chain in (("growth", levels), ("removal", levels[::-1])):
             for level in chain:
@@ -40,6 +40,9 @@ class AllMinima(Kind):
                     done.add(level)
         rows = [level.place | {"run": run} for level in levels if level not in done]
         insert_rows(connection, "searches_cut_short", rows)
+
+    def _covers(self, level: Level) -> bool:
+        return not level.lowest_only and level.seeks_minima(self.settings)
 
     def _ran_dry(self, level: Level) -> bool:
         """Whether a strategy lost patience, after at least one start in vain for each minimum."""

@@ -102,7 +102,8 @@ def _mark_runs_as_partial(target: Connection) -> None:
 
 def _forget_the_other_entries(target: Connection) -> None:
     """Claim no more than the copied entries support, and let a later build find the rest again."""
-    target.execute("DELETE FROM expansions; DELETE FROM search_candidates")
+    for table in ("expansions", "search_candidates", "transition_searches"):
+        target.execute(f"DELETE FROM {table}")
     target.execute(
         "DELETE FROM searches WHERE NOT EXISTS (FROM minima WHERE minima.rank = 1 "
         "AND minima.potential = searches.potential AND minima.N = searches.N)"

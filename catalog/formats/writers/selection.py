@@ -80,6 +80,11 @@ def parse_selection(
         return _with_ids(chosen, [id_of(each) for each in one_or_many(id)])
     if not chosen.counts():
         raise store.no_match(filters)
+    if saddles and chosen.counts() == replace(chosen, saddles=False).counts():
+        message = (
+            f"{store} has no saddles{filters.in_words()}: build --transition-states finds some"
+        )
+        warnings.warn(message, CatalogWarning, stacklevel=2)
     levels = store.levels(filters.potentials, filters.sizes)
     for name in filters.potentials or sorted({name for name, _ in levels}):
         searched = {size for each, size in levels if each == name}

@@ -1,0 +1,1 @@
+"""The search for the transition states between the minima of a size."""

@@ -1,0 +1,149 @@
+"""What the workers run: some searches from one minimum, and the descents from one saddle."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import eigh
+
+from catalog.builders.kernels.climb import climb, identify, work_for
+from catalog.builders.kernels.flow import flow
+from catalog.builders.kernels.pairs import Interaction, interaction_of, single_precision
+from catalog.builders.kernels.recognition import UNKNOWN, Known
+from catalog.builders.relaxation.curvature import curvature_at
+from catalog.builders.relaxation.refine import make_entry
+from catalog.builders.search.transitions.starts import starts
+from catalog.entry import Entry, Minimum
+from catalog.geometry.sphere import normalise
+from catalog.potentials import Potential
+from catalog.support.arrays import Floats
+from catalog.support.tolerances import FORK_MOBILITY, STALL
+
+# Gradient norms over the force scale at which a climb ends in float32, and in float64.
+_ROUGH, _TIGHT = 5e-6, (1e-7, 1e-11)
+# In spacings: the first step from a start.
+_FIRST_PUSH = 0.05
+# In spacings: the energy is taken to be quadratic no further than this from a critical point.
+_QUADRATIC = 0.01
+# A descent that reaches no known minimum ends at this gradient, in stiffnesses times spacings.
+_REST = 1e-9
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the jobs of one level share."""
+
+    potential: Potential
+    saddles: Known  # those whose ends are known
+    minima: Known
+
+
+@dataclass(frozen=True)
+class Summit:
+    """Where a climb ended."""
+
+    energy: float
+    coordinates: Floats
+
+
+@dataclass(frozen=True)
+class Connected:
+    """A transition state and its two ends, each a known minimum's index or a new minimum."""
+
+    saddle: Entry
+    ends: list[int | Minimum]
+    near_fork: bool
+
+
+@dataclass(frozen=True)
+class _Descended:
+    """Where one descent ended."""
+
+    minimum: int | Minimum
+    points: Floats
+    reach: float  # how far the points may lie from it
+
+    def agrees_with(self, other: "_Descended | None") -> bool:
+        """Whether every particle went to the same place. A renumbered copy is another end."""
+        if other is None:
+            return False
+        cosines = self.points @ self.points.T - other.points @ other.points.T
+        return bool(np.abs(cosines).max() <= self.reach + other.reach)
+
+
+def is_transition_state(entry: Entry) -> bool:
+    """Whether exactly one direction leads down, and all others up."""
+    return entry.morse_index == 1 and not entry.degenerate
+
+
+def search(context: Context, source: Floats, numbers: range, seed: tuple[int, ...]) -> list[Summit]:
+    """The saddles, other than the known, that a minimum's starts of these numbers reach."""
+    n, rng, summits = len(source), np.random.default_rng(seed), []
+    interaction, exact = interaction_of(context.potential, n), work_for(n, np.float64)
+    stages = [(exact, target) for target in _TIGHT]
+    if single_precision(context.potential, n):
+        stages.insert(0, (work_for(n, np.float32), _ROUGH))
+    for points, mode in zip(*starts(source, numbers, rng), strict=True) if numbers else ():
+        push, along = _FIRST_PUSH, np.pad(mode.T, ((0, 0), (0, len(exact.x) // 3 - n))).ravel()
+        for work, target in stages:
+            work.mode[:] = along
+            norm, push, along = climb(interaction, points, push, target, work), 0.0, work.mode
+            # Newton's method can finish what came near.
+            if math.isnan(norm) and target != _TIGHT[-1]:
+                break
+            match, energy = identify(interaction, points, norm, context.saddles, exact)
+            if match != UNKNOWN and not math.isnan(norm):
+                break
+        else:
+            summits.append(Summit(energy, points))
+    return summits
+
+
+def connect(context: Context, points: Floats) -> Connected | None:
+    """The transition state at a summit; None if it is none, or an end cannot be verified.
+
+    Each side is descended thrice: evenly, with some particles more mobile than others, and with
+    the reverse. It is near a fork unless all three end together.
+    """
+    potential, n = context.potential, len(points)
+    saddle = make_entry(potential, points)
+    if saddle is None or not is_transition_state(saddle):
+        return None
+    interaction, points = interaction_of(potential, n), saddle.coordinates
+    curvature, work = curvature_at(potential, points), work_for(n, np.float64)
+    (value,), vector = eigh(curvature.hessian, subset_by_index=(0, 0))
+    distance = _reach(interaction, value)
+    offset = distance * curvature.to_space(vector[:, 0])
+    # Recognition is at its strictest here, since a shallow minimum has a saddle close beside it.
+    reaches = _reach(interaction, context.minima.softness)
+    known = context.minima._replace(capture=context.minima.softness * reaches)
+    rest = min(_REST * interaction.stiffness * interaction.spacing, abs(value) * distance / 100)
+
+    def descended(start: Floats, unevenness: float) -> _Descended | None:
+        x, near = normalise(start), STALL * interaction.spacing
+        mobility = np.tile(1 + unevenness * np.sin(np.arange(len(work.x) // 3) ** 2), 3)
+        match = flow(interaction, x, mobility, 0.75 * curvature.stiffest, rest, known, work)
+        if match != UNKNOWN:
+            return _Descended(match, x, float(reaches[match]))
+        entry = make_entry(potential, x)
+        if not isinstance(entry, Minimum) or np.abs(entry.coordinates - x).max() > near:
+            return None
+        return _Descended(entry, entry.coordinates, near / 1000)
+
+    ends, near_fork = [], False
+    for start in (points + offset, points - offset):
+        even, *uneven = (descended(start, k * FORK_MOBILITY) for k in (0, 1, -1))
+        agreed = [bool(even and even.agrees_with(each)) for each in uneven]
+        near_fork |= not all(agreed)
+        # The even path keeps a saddle's symmetry, so only rounding takes it off a further saddle.
+        trusted = even if any(agreed) or saddle.symmetry_order == 1 else None
+        if (end := next(filter(None, [trusted, *uneven]), None)) is None:
+            return None
+        ends.append(end.minimum)
+    return Connected(saddle, ends, near_fork)
+
+
+def _reach(interaction: Interaction, eigenvalue: Any) -> Any:
+    """How far from a critical point this eigenvalue keeps its sign, by a wide margin."""
+    return interaction.spacing * np.minimum(_QUADRATIC, np.abs(eigenvalue) / interaction.stiffness)
