@@ -9,7 +9,8 @@ from catalog.storage.filters import PointGroups
 from catalog.storage.store import Store
 from catalog.support.arguments import Ranks, Sizes
 from catalog.support.progress import Progress, silent
-from catalog.website.folder import PAGE, publish
+from catalog.website.assets import PAGE
+from catalog.website.folder import publish
 from catalog.website.scripts import data_scripts
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 from catalog.errors import StorageError
 from catalog.files.atomic import refuse_package_data
 from catalog.support import system
+from catalog.website.assets import PAGE, assets
 
-PAGE = "index.html"
 FILES = "atlas-files"
 
-_STATIC = Path(__file__).with_name("static")
 _MARK = "Written by sphere-minima atlas, which replaces this file when it runs again."
-_DATA_NAME = re.compile(r"level-\d+(-\d+)?\.js")
+# What an earlier atlas may have left: data, and scripts that are now part of atlas.js.
+_EARLIER = re.compile(r"(level-\d+(-\d+)?|details|listing|markup|overview|table|viewer)\.js")
 
 
 def publish(root: Path, scripts: Iterable[tuple[str, str]]) -> None:
@@ -27,19 +27,15 @@ def publish(root: Path, scripts: Iterable[tuple[str, str]]) -> None:
     """
     refuse_package_data(root)
     try:
-        assets = {
-            path.name: path.read_text("utf-8")
-            for path in _STATIC.iterdir()
-            if path.suffix in (".html", ".css", ".js")
-        }
+        fixed = assets()
         for folder in (root, root / FILES):
             if folder.exists() and not folder.is_dir():
                 raise StorageError(f"cannot write an atlas in {folder}: it is not a folder")
-        _refuse_foreign(root, assets)
+        _refuse_foreign(root, fixed)
         root.mkdir(parents=True, exist_ok=True)
         with system.draft_folder(root) as drafts:
             names = []
-            for name, text in itertools.chain(scripts, assets.items()):
+            for name, text in itertools.chain(scripts, fixed.items()):
                 (drafts / name).write_bytes(_mark(name) + text.encode())
                 names.append(name)
             _refuse_foreign(root, names)
@@ -47,7 +43,7 @@ def publish(root: Path, scripts: Iterable[tuple[str, str]]) -> None:
             for name in names:
                 system.replace(drafts / name, _place(root, name))
         for stale in {path.name for path in (root / FILES).iterdir()} - set(names):
-            if _DATA_NAME.fullmatch(stale) and _is_ours(root / FILES / stale):
+            if _EARLIER.fullmatch(stale) and _is_ours(root / FILES / stale):
                 (root / FILES / stale).unlink()
     except OSError as error:
         raise StorageError(f"cannot write an atlas in {root}: {error.strerror or error}") from error

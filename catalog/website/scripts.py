@@ -1,7 +1,8 @@
 """A catalog's data as scripts, the one kind of file that a page on disk may load.
 
 `catalog.js` has a row for each level, which is a potential and size, with what the overview shows.
-`level-L.js` has the facts of level L's minima, and `level-L-K.js` the points of its K-th batch.
+`level-L.js` has the facts of level L's minima and any network of them, and `level-L-K.js` the
+points of its K-th batch.
 """
 
 import base64
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from catalog.analysis.landscape import landscape
 from catalog.entry import Entry
 from catalog.errors import InputError
 from catalog.formats.citations import bibtex
@@ -26,6 +28,7 @@ from catalog.storage.schema import ALL_MINIMA
 from catalog.support.colours import COORDINATION_COLOURS, OTHER_COORDINATION_COLOUR
 from catalog.support.progress import Progress
 from catalog.support.version import __version__
+from catalog.website.networks import connected_sizes, network
 from catalog.website.standing import UNRECORDED, standings
 
 # Points in one batch: about 0.7 MB, so a size with thousands of minima opens as fast as any.
@@ -36,16 +39,17 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
     """The name and text of each script, a level at a time."""
     counts = chosen.counts()
     total, done = sum(counts.values()), 0
-    searches = standings(chosen.store)
+    searches, connected = standings(chosen.store), connected_sizes(chosen.store)
     levels: list[dict[str, Any]] = []
     odd_ids = []
     groups = itertools.groupby(chosen.entries(), lambda entry: (entry.potential, entry.N))
     for number, ((name, size), group) in enumerate(groups):
         progress(f"{name}, N = {size}", done, total)
         entries, batch = list(group), max(1, BATCH_POINTS // size)
+        graph = network(landscape(chosen.store, name, size)) if (name, size) in connected else None
         # The page adds this to a script's address, so that no cache serves an earlier atlas's.
         stamp = hashlib.sha256()
-        for file, text in _level_scripts(number, entries, batch):
+        for file, text in _level_scripts(number, entries, batch, graph):
             stamp.update(text.encode())
             yield file, text
         lowest = min(entries, key=lambda entry: entry.energy)
@@ -79,9 +83,11 @@ def data_scripts(chosen: Selection, progress: Progress) -> Iterator[tuple[str, s
     )
 
 
-def _level_scripts(number: int, entries: Sequence[Entry], batch: int) -> Iterator[tuple[str, str]]:
+def _level_scripts(
+    number: int, entries: Sequence[Entry], batch: int, graph: dict[str, Any] | None
+) -> Iterator[tuple[str, str]]:
     records = [facts(entry) | {"labels": labels(entry)} for entry in entries]
-    yield _script(f"level-{number}", _table(records))
+    yield _script(f"level-{number}", {"minima": _table(records), "network": graph})
     for part, first in enumerate(range(0, len(entries), batch)):
         yield _script(f"level-{number}-{part}", _batch(entries[first : first + batch]))
 

@@ -28,7 +28,7 @@ def markup():
 def store(tmp_path_factory, markup):
     """Some shipped sizes. One entry is full of markup, and N = 932 is missed by 0.027."""
     path = tmp_path_factory.mktemp("atlas") / "a.duckdb"
-    export(Store(), path, ["ne", "coulomb"], "2-24,57,78,117,572,900,932")
+    export(Store(), path, ["ne", "coulomb"], "2-24,37,57,78,117,572,900,932")
     with duckdb.connect(path) as connection:
         connection.execute(
             "UPDATE minima SET id = $1, origin = $1, found_by = $1, point_group = $1 "

@@ -29,6 +29,8 @@ def test_a_refresh_drops_old_data_and_keeps_the_users_files(store, tmp_path):
     }
     for name, content in own.items():
         (site / name).write_bytes(content)
+    # A file that only an earlier release wrote.
+    shutil.copy(site / "atlas-files/data.js", site / "atlas-files/viewer.js")
     write_atlas(store, site, "coulomb", 4)
     write_atlas(store, fresh, "coulomb", 4)
     assert contents(site) == contents(fresh) | own

@@ -39,21 +39,21 @@
   }
 
   async function load(level, wish, doubts) {
-    const entries = await data.entries(level);
+    const { entries, network } = await data.minima(level);
     const view = places.view(wish, entries, COLUMNS.listing, doubts);
     const entry = places.entry(wish, entries, view.group, doubts);
-    return { level, entries, view, entry, shape: await data.shape(level, entry) };
+    return { level, entries, network, view, entry, shape: await data.shape(level, entry) };
   }
 
   function showMinimum(next) {
-    const { level, entries, view, entry, shape } = next;
+    const { level, entry, shape } = next;
     if (!shown) window.scrollTo(0, 0);
     const lostFocus = turnTo("minimum");
     if (entry !== shown?.entry) {
       details.show(level, entry);
       viewer.show(shape);
     }
-    listing.show(level, entries, entry, view);
+    listing.show(next);
     if (lostFocus) byId("name").focus({ preventScroll: true });
     shown = next;
   }

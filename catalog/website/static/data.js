@@ -33,16 +33,17 @@ const data = (() => {
 
   const recordsOf = ({ columns, rows }) => rows.map((row) => Object.fromEntries(columns.map((c, k) => [c, row[k]])));
 
-  // The minima of a level, by rank. `facts` has the fields of a Minimum.
-  function entries(level) {
-    return load(`level-${level.number}`, level.stamp, (table) => {
+  // The minima of a level, by rank, and their network or null. `facts` has the fields of a Minimum.
+  function minima(level) {
+    return load(`level-${level.number}`, level.stamp, ({ minima: table, network }) => {
       const records = recordsOf(table);
       if (records[0].potential !== level.potential || records[0].N !== level.N) throw new Error(REWRITTEN);
       // An atlas of some ranks or point groups may lack the lowest of the size.
       const lowest = level.lowest ?? records[0].energy;
-      return records.map(({ labels, ...facts }, index) => (
+      const entries = records.map(({ labels, ...facts }, index) => (
         { ...facts, facts, labels, index, gap: facts.energy - lowest }
       ));
+      return { entries, network };
     });
   }
 
@@ -61,5 +62,5 @@ const data = (() => {
     return { points, degrees, triangles: batch.meshes.get(entry.id) };
   }
 
-  return { recordsOf, entries, shape };
+  return { recordsOf, minima, shape };
 })();

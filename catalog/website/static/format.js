@@ -10,6 +10,15 @@ const format = {
     if (x === 0) return "0";
     return Math.abs(x) >= 1e-3 && Math.abs(x) < 1e4 ? x.toPrecision(digits) : x.toExponential(Math.min(2, digits - 1));
   },
+  // Round numbers on an axis, which they cut into at most so many steps.
+  ticks(low, span, most) {
+    const power = Math.floor(Math.log10(span / most));
+    const step = [1, 2, 5, 10].map((factor) => factor * 10 ** power).find((each) => each >= span / most);
+    const ticks = [];
+    for (let k = Math.ceil(low / step); k * step <= low + span; k++) ticks.push(Number((k * step).toPrecision(12)));
+    return ticks;
+  },
+  summary: (entry) => `Rank ${entry.rank} · ${format.groupText(entry.point_group)} · ${format.short(entry.gap)} above the lowest`,
   // A point group in Schoenflies notation: as plain text, and with its subscript.
   groupText: (name) => String(name).replace(/^([CD])inf/, "$1∞"),
   group(name) {

@@ -1,4 +1,4 @@
-// The minima of one level: how they were searched for, their spectrum, and their table.
+// The minima of one level: how they were searched for, their spectrum, their graph, and their table.
 "use strict";
 
 // `reveal` is called when a click chooses a row.
@@ -7,6 +7,7 @@ function createListing(reveal) {
   // A key that is held down adds one step to the history, and not one for each minimum passed.
   const choose = ({ id }, held) => address.go(address.of({ id, ...view }), { replace: held });
   const spectrum = createSpectrum(choose);
+  const graph = createGraph(choose);
   const table = createTable(byId("level"), {
     columns: COLUMNS.listing,
     nouns: ["minimum", "minima"],
@@ -26,7 +27,7 @@ function createListing(reveal) {
 
   return {
     focus: table.focus,
-    show(level, entries, entry, nextView) {
+    show({ level, entries, network, entry, view: nextView }) {
       if (chosen) table.rowOf(chosen).removeAttribute("aria-current");
       [chosen, view] = [entry, nextView];
       byId("level-name").textContent = heading(level, entries.length);
@@ -37,6 +38,7 @@ function createListing(reveal) {
       table.rowOf(entry).setAttribute("aria-current", "true");
       byId("outside").hidden = table.shown().includes(entry);
       spectrum.show(entries, table.shown(), entry);
+      graph.show(network, table.shown(), entry);
       table.pointAt(entry);
     },
   };

@@ -31,6 +31,9 @@ const dim = (id, isDim) => byId(id).setAttribute("aria-disabled", isDim);
 // Such keys and clicks belong to the browser: Alt+← goes back, and Ctrl+click opens a tab.
 const isModified = (event) => event.ctrlKey || event.metaKey || event.altKey;
 
+// 1 for a key that zooms in, and −1 for one that zooms out.
+const zoomOf = (event) => !isModified(event) && { "+": 1, "=": 1, "-": -1 }[event.key];
+
 // The item that a key leads to from a place in a list, or undefined for any other key.
 function stepThrough(items, place, event, [back, on]) {
   const steps = { [back]: -1, [on]: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };

@@ -14,7 +14,8 @@ function createOverview() {
 
   async function download(level) {
     try {
-      const entry = places.entry({ id: level.id }, await data.entries(level), undefined, []);
+      const { entries } = await data.minima(level);
+      const entry = places.entry({ id: level.id }, entries, undefined, []);
       await files.saveMinimum("xyz", entry, await data.shape(level, entry));
     } catch (error) {
       messages.complain(error.message);

@@ -18,9 +18,6 @@ function createSpectrum(choose) {
   const place = (gap) => `${(100 * (gap - low)) / span}%`;
   const byEnergy = (some) => [...some].sort((a, b) => a.index - b.index);
   const inSight = ({ gap }) => gap >= low && gap <= low + span;
-  const summary = (entry) => (
-    `Rank ${entry.rank} · ${format.groupText(entry.point_group)} · ${format.short(entry.gap)} above the lowest`
-  );
 
   function put(line, entry) {
     line.setAttribute("visibility", entry ? "visible" : "hidden");
@@ -34,12 +31,8 @@ function createSpectrum(choose) {
       isKept.has(entry) ? line("level", entry.gap, 12, 58) : line("other", entry.gap, 48, 58)
     ));
     parts.push(element("line", { class: "axis", x1: 0, x2: "100%", y1: 58.5, y2: 58.5 }));
-    const rough = span / Math.max(3, svg.clientWidth / TICK_PIXELS);
-    const power = Math.floor(Math.log10(rough));
-    const step = [1, 2, 5, 10].map((factor) => factor * 10 ** power).find((each) => each >= rough);
-    for (let k = Math.ceil(low / step); k * step <= low + span; k++) {
-      const label = Number((k * step).toPrecision(12));
-      parts.push(line("axis", k * step, 58, 64), element("text", { x: place(k * step), y: 78 }, label));
+    for (const gap of format.ticks(low, span, Math.max(3, svg.clientWidth / TICK_PIXELS))) {
+      parts.push(line("axis", gap, 58, 64), element("text", { x: place(gap), y: 78 }, gap));
     }
     fill(svg, [...parts, pointer, marker]);
     dim("zoom-in", span <= least);
@@ -49,7 +42,7 @@ function createSpectrum(choose) {
   // The caption names the line under the pointer, or else the chosen one.
   function point(entry) {
     put(pointer, entry);
-    byId("reading").textContent = summary(entry ?? chosen);
+    byId("reading").textContent = format.summary(entry ?? chosen);
   }
 
   // The kept minimum next below (−1) or above (1) the chosen one, which the filter may hide.
@@ -60,7 +53,7 @@ function createSpectrum(choose) {
   function mark() {
     put(marker, chosen);
     point();
-    const values = { min: entries[0].rank, max: entries.at(-1).rank, now: chosen.rank, text: summary(chosen) };
+    const values = { min: entries[0].rank, max: entries.at(-1).rank, now: chosen.rank, text: format.summary(chosen) };
     for (const name in values) svg.setAttribute(`aria-value${name}`, values[name]);
     dim("lower", !beside(-1));
     dim("higher", !beside(1));
@@ -96,8 +89,7 @@ function createSpectrum(choose) {
   svg.addEventListener("pointermove", (event) => point(under(event)));
   svg.addEventListener("pointerleave", () => point());
   svg.addEventListener("keydown", (event) => {
-    const factor = { "+": ZOOM, "=": ZOOM, "-": 1 / ZOOM }[event.key];
-    if (factor && !isModified(event)) zoom(factor);
+    if (zoomOf(event)) zoom(ZOOM ** zoomOf(event));
     const stops = byEnergy(new Set([...kept, chosen]));
     pick(stepThrough(stops, stops.indexOf(chosen), event, ["ArrowLeft", "ArrowRight"]), event.repeat);
   });

@@ -34,7 +34,7 @@ const standing = (() => {
 
   function reached({ reached: n, trust }) {
     if (!n) return "";
-    if (n === 1) return "The search reached it only once.";
+    if (n === 1) return "The search never reached it a second time independently.";
     const doubt = trust === "uncertain" && n > 2 ? ", but seldom did so at the sizes nearby" : "";
     return `The search reached it ${format.whole(n)} times independently${doubt}.`;
   }
