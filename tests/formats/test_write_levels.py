@@ -106,11 +106,11 @@ def test_the_size_is_known_before_anything_is_read(small_catalog, tmp_path, sadd
 
 
 def test_a_variable_that_matlab_could_not_load_is_refused_at_once(scratch_catalog, tmp_path):
-    """The rows have no points, so reading a single one would raise another error."""
+    """The rows have too few points, so reading a single one would raise another error."""
     with duckdb.connect(scratch_catalog.path) as own:
         own.execute(
-            "INSERT INTO minima (id, potential, N, rank) "
-            "SELECT 'big-' || range, 'ne', 5000, range + 1 FROM range(10800)"
+            "INSERT INTO minima SELECT m.* REPLACE ('big-' || range AS id, 5000 AS N, "
+            "range + 1 AS rank) FROM (FROM minima WHERE potential = 'ne' LIMIT 1) m, range(10800)"
         )
     with pytest.raises(catalog.InputError, match=r"would take 2\.0 GiB.* fewer sizes"):
         scratch_catalog.export(tmp_path / "a.mat", "ne")

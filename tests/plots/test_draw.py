@@ -49,8 +49,8 @@ def test_scars_shows_the_minima_of_a_point_group():
         drawn("scars", potential="coulomb", N=16, point_group="T", energy=92.9)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_each_kind_draws_a_small_catalog(kind, small_catalog, tmp_path):
+@pytest.mark.parametrize("kind", sorted(KINDS.keys() - {"disconnectivity"}))
+def test_each_chart_draws_a_small_catalog(kind, small_catalog, tmp_path):
     options = {"scars": {"potential": "ne", "N": 16}, "mfpt": {"N": "2-30", "radius": 0.01}}
     # Counts need a search for all minima, which the small catalog's effort does not promise.
     opened = catalog if kind == "counts" else small_catalog

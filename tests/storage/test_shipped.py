@@ -63,7 +63,7 @@ def test_coverage_tells_the_two_kinds_of_search_apart():
     assert set(coverage[coverage.N <= 120].status) == {"all minima"}
     assert set(coverage[coverage.N > 120].status) == {"lowest only"}
     assert (coverage.minima >= 1).all() and (coverage.lowest_reached >= 1).all()
-    assert set(catalog.sql("SELECT DISTINCT potential FROM saddles").potential) == {"ne", "nc"}
+    assert set(catalog.sql("FROM saddles WHERE found_by <> 'transition'").potential) == {"ne", "nc"}
 
 
 def test_every_minimum_carries_a_proof():

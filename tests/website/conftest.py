@@ -36,7 +36,8 @@ def store(tmp_path_factory, markup):
             [markup],
         )
         connection.execute("""
-            DELETE FROM minima WHERE potential = 'coulomb' AND N IN (78, 117);
+            DELETE FROM connections WHERE potential = 'coulomb' AND N = 37;
+            DELETE FROM minima WHERE potential = 'coulomb' AND N IN (37, 78, 117);
             UPDATE minima SET proof_radius = 1.21e-12 WHERE N = 12;
             UPDATE minima SET proof_radius = NULL WHERE N = 11;
             UPDATE published SET energy = (

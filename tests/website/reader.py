@@ -68,7 +68,7 @@ class Reader:
         expect(self.page.locator("#minimum:visible #facts dd").first).to_have_text(entry.id)
 
     def fact(self, name):
-        return self.page.locator(f"#minimum dt:text-is('{name}') + dd")
+        return self.page.locator(f":is(#details, #barriers) dt:text-is('{name}') + dd")
 
     def rows(self):
         """The table in sight: for each row, its texts by the titles of the columns."""

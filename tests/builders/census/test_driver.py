@@ -148,10 +148,10 @@ def test_the_released_command_packs_a_file(tmp_path, monkeypatch):
     assert pack(Store(path), tmp_path / "packed", 1) == 0
 
 
-def test_the_shipped_catalog_holds_the_first_steps_of_the_plan_as_it_gives_them():
+def test_the_shipped_catalog_holds_steps_of_the_plan_as_it_gives_them():
     steps, held = read_plan(), finished_runs(Store())
-    done = [step.name in held for step in steps]
-    assert done == sorted(done, reverse=True) and sum(done) >= 47
+    done = [step.number for step in steps if step.name in held]
+    assert done == [*range(1, 48), *sorted(each.step for each in outcomes(Store()))]
     rows = Store().rows("SELECT settings FROM runs WHERE run <= 47 ORDER BY run")
     for step, (text,) in zip(steps, rows, strict=False):
         made, planned = json.loads(text), json.loads(step.search.signature())

@@ -143,7 +143,7 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
         capture_output=True,
         text=True,
     )
-    assert done.stderr == ""
+    assert done.stderr.startswith("compiling") and done.stderr.count("\n") == 1
     native = catalog.build(tmp_path / "native.duckdb", "riesz:3", 22, workers=1)
     expected = [catalog.get("ne", 22).energy, native.get("riesz:3", 22).energy]
     assert list(map(float, done.stdout.split())) == pytest.approx(expected, abs=1e-12)

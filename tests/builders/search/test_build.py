@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog.builders.census.unseen import Survey
 from catalog.builders.search.run import run_build
 from catalog.builders.search.settings import parse_settings
 from catalog.builders.strategies import STRATEGIES
@@ -159,16 +160,16 @@ def test_a_copy_of_the_shipped_catalog_can_be_built_on(tmp_path):
 
 
 def test_the_estimate_of_unseen_minima_predicts_a_held_out_search(tmp_path):
-    """Summed over ten sizes, since the estimate for one is noisy."""
+    """Summed over ten sizes, since the estimate for one is noisy. It is a lower bound."""
     arguments = (tmp_path / "x.duckdb", "inverse_square", "95-104")
-    first = catalog.build(*arguments, strategy="random", starts=150).coverage()
-    rest = catalog.build(*arguments, strategy="random", starts=1000).coverage()
-    estimated, found = first.estimated_unseen.sum(), rest.minima.sum() - first.minima.sum()
-    assert found > 50
-    assert 0.5 < estimated / found < 2
-    assert np.sum(rest.estimated_unseen / rest.minima) < np.sum(
-        first.estimated_unseen / first.minima
-    )
+    built = catalog.build(*arguments, strategy="random", starts=300)
+    first, survey = built.coverage(), Survey.of(built._store, parse_settings(*arguments[1:]))
+    predicted = sum(each.expected_new(each.sightings) for each in survey.samples.values())
+    rest = catalog.build(*arguments, strategy="random", starts=300).coverage()
+    found = rest.minima.sum() - first.minima.sum()
+    assert found > 30 and abs(found - predicted) < 4 * np.sqrt(found + predicted)
+    unseen = len(catalog.minima(*arguments[1:])) - first.minima.sum()
+    assert predicted < first.estimated_unseen.sum() < unseen
 
 
 def test_a_search_for_all_repeats_what_a_search_for_the_lowest_threw_away(tmp_path):

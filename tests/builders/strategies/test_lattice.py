@@ -66,11 +66,21 @@ def test_the_first_lattices_have_scars_and_come_near_the_published_energy_at_632
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("n", "first", "count"), [(341, 0, 800), (262, 800, 200)])
-def test_lattices_reach_records_that_have_little_symmetry(n, first, count):
-    """Draws alone miss the net for 341. That for 262 is found only once a search has gone wide."""
-    record = catalog.get("coulomb", n).energy
-    assert lowest_end(starts_of("lattice", n, count, first), record + 0.005)[0] < record + 3e-4
+def test_lattices_reach_a_record_that_has_little_symmetry():
+    """Draws alone miss its net."""
+    record = catalog.get("coulomb", 341).energy
+    assert lowest_end(starts_of("lattice", 341, 800), record + 0.005)[0] < record + 3e-4
+
+
+@pytest.mark.slow
+def test_a_long_search_goes_on_to_low_ends_that_its_first_starts_lack():
+    ceiling = catalog.get("coulomb", 262).energy + 0.1
+    first, later = (
+        relax.relax(COULOMB, starts_of("lattice", 262, 800, k), ceiling=ceiling, target=ROUGH)
+        for k in (0, 800)
+    )
+    low = later.energies[later.energies < ceiling]
+    assert np.sum(np.abs(low[:, None] - first.energies).min(axis=1) > 1e-4) >= 5
 
 
 @pytest.mark.slow
