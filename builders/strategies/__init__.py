@@ -31,6 +31,7 @@ class Lowest:
     # A start is given up when this many times its latest fall would not take it into the pool.
     # Transfers are few, and the lowest under one potential must not be lost to another. A strained
     # lattice often rests before its defects move, and folding it costs more than further steps do.
+    # For `defects`, any factor from 2 up reaches about as many records in equal time.
     hope: float
 
 

@@ -38,12 +38,18 @@ def layout(land: Landscape, steps: int = 60) -> Layout:
     labels = [network.groups(count, ends[passes <= level]).tolist() for level in levels]
     x = [0] * count
     lines: list[Line] = []
+    beside = [0, 0]  # the minima that were put to the left and to the right, which are kept even
 
     def hang(members: list[int], level: int, left: int, above: tuple[float, float] | None) -> None:
         """Draw the parts that `members` fall into at a level, from the place `left` on."""
         label = labels[level].__getitem__
         parts = sorted(list(part) for _, part in groupby(sorted(members, key=label), label))
-        for part in [*reversed(parts[1::2]), *parts[::2]]:
+        ordered = parts[:1]
+        for part in parts[1:]:
+            side = int(beside[1] < beside[0])
+            ordered.insert(side * len(ordered), part)
+            beside[side] += len(part)
+        for part in ordered:
             middle, lowest = left + (len(part) - 1) / 2, float(energies[part[0]])
             node = middle, max(levels[level], lowest)
             across, up = above or (middle, node[1] + step)

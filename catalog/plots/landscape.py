@@ -41,6 +41,7 @@ def draw_disconnectivity(
         ax.add_collection(
             LineCollection(list(segments[chosen]), colors=colour, lw=lw, capstyle="round")
         )
+    ax.plot(tree.x, gaps, ".", color=EDGE_COLOUR, markersize=2 + 2 * thin, markeredgewidth=0)
     top, margin = top or 1.02 * segments[..., 1].max(), 0.5 + 0.02 * count
     ax.set(xlim=(-margin, count - 1 + margin), ylim=(-0.06 * top, top), xticks=[])
     places = np.column_stack([tree.x, gaps]) * (width / (count + 2 * margin), height / top)
