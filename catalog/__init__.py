@@ -113,7 +113,7 @@ def build(
     effort : float, default 1.0
         Scales how long a size is searched after its last new minimum.
     keep : int, optional
-        Grow from this many of the lowest minima only.
+        Make starts from this many of the lowest minima only.
     lowest_above : int, optional
         Above this size, seek the lowest minimum only. 120, unless `keep` is given, or
         `strategy` names only strategies that look for all minima.

@@ -39,13 +39,13 @@ class Entry(Configuration):
     degenerate: bool = False
     point_group: str
     symmetry_order: int | None  # None for the infinite group of N = 2
-    scars: int
+    scars: int  # groups of particles without six neighbours; a lone five-fold one counts
     min_distance: float
     growth_starts: int  # inequivalent starts of size N + 1 that growth makes from this entry
     parent_id: str | None = None
     found_by: str = ""
     origin: str | None = None  # where an imported entry came from
-    hits: int = 0
+    hits: int = 0  # relaxations that ended here: not the basin's size, as few starts are random
     mean_iterations: float | None = None
     proof_radius: float | None = None
     energy_lower: float | None = None  # with energy_upper, the proof's interval for the energy

@@ -1,8 +1,9 @@
 """Turning strategies into work: how many starts each makes at a level, and from which sources.
 
-A strategy either draws starts without end, or has a fixed list of them for each source. In both
-cases its starts are cut into batches, each with its own seed, and batches fill a round. How long a
-strategy goes on, and which ends it may start from, is for each search's own policy to say.
+A level is one potential and size, and an end is where a relaxation stopped. A strategy either draws
+starts without limit, or has a fixed list of them for each source. In both cases its starts are cut
+into batches, each with its own seed, and batches fill a round. How long a strategy goes on, and
+which ends it may start from, is for each search's own policy to say.
 """
 
 import hashlib
@@ -27,7 +28,7 @@ from catalog.builders.search.settings import Settings
 from catalog.builders.strategies import STRATEGIES, Strategy
 from catalog.builders.strategies.request import Request
 
-# Starts in a batch at N = 120, and at most. Stored expansions count parts of this size.
+# The starts in a batch at N = 120, and the cap at any N. `expansions.parts` counts such batches.
 BATCH, _LARGEST_BATCH = 40, 256
 # The work of a round, in about milliseconds of one core.
 ROUND = 16_000
@@ -59,7 +60,7 @@ class Batch:
     request: Request
 
     def count_starts(self, starts: int) -> Search:
-        """Count its starts, as fruitless until the search has `paid`."""
+        """Count its starts. They are fruitless until `Search.paid` records a find."""
         search = self.level.searches.setdefault(self.strategy.name, Search())
         search.starts += starts
         search.fruitless_starts += starts
@@ -88,9 +89,9 @@ class Plan:
 
     room: float = field(default_factory=lambda: ROUND)  # the work that still fits
     batches: list[Batch] = field(default_factory=list)
-    busy: set[Level] = field(default_factory=set)
-    searching: set[Level] = field(default_factory=set)  # the busy ones that have batches
-    unsettled: set[Level] = field(default_factory=set)  # their lowest are not known yet
+    busy: set[Level] = field(default_factory=set)  # the levels that have any work
+    searching: set[Level] = field(default_factory=set)  # those that have batches
+    unsettled: set[Level] = field(default_factory=set)  # those whose lowest is not known yet
 
 
 class Policy(ABC):
@@ -114,7 +115,7 @@ class Policy(ABC):
 
     @abstractmethod
     def patient_allowance(self, level: Level, strategy: Strategy) -> tuple[float, float]:
-        """The starts left to a strategy if none finds anything: from any source, and from new ones.
+        """Two counts of the starts left if none finds anything: from any source, from new ones.
 
         The second is larger, so that a source that turns up late still gets its first batch.
         """
@@ -200,13 +201,13 @@ class Policy(ABC):
         return [other for other in others if other]
 
     def _uses(self, level: Level, strategy: Strategy) -> bool:
-        """Whether a strategy is chosen, or had to give the level its first minimum."""
+        """Whether a strategy runs at a level: it is chosen, or must find the first minimum."""
         named = strategy.name in self.settings.strategies
         seeded = strategy.name == "random" and "random" in level.searches
         return seeded or (self.mixes(level, strategy) if self.settings.mixed else named)
 
     def _allowance(self, level: Level, strategy: Strategy) -> tuple[float, float]:
-        """`--starts` fixes the number of draws, and a named strategy runs its whole lists."""
+        """As `patient_allowance`, unless `--starts` is given or a listing strategy is named."""
         if strategy.sampled and self.settings.starts is not None:
             quotas, key = self.settings.quotas, (level.potential.name, level.N, strategy.name)
             wanted = self.settings.starts if quotas is None else quotas.get(key, 0)
@@ -248,8 +249,8 @@ class Policy(ABC):
                         return
                     done[source.end.id] += 1
                     parts = math.ceil(counts[source] / size)
-                    # The same shape under two potentials has two ids, so the two searches begin
-                    # with different parts of its starts.
+                    # The id picks the first part, so that two potentials begin with different
+                    # starts of a shape that they share.
                     part = (number_of(source.end.id) + turn) % parts
                     count = math.ceil(counts[source] / parts)
                     made += count

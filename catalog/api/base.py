@@ -16,7 +16,7 @@ _Call = TypeVar("_Call", bound=Callable[..., Any])
 
 
 class Doors:
-    """The base of each group of methods. It knows which catalog they work on."""
+    """The base of each group of public methods. It knows which catalog they work on."""
 
     def __init__(self, path: FilePath | None = None, *, missing_ok: bool = False) -> None:
         self._store = Store(file_path(path)) if path and missing_ok else Store.open(path)
@@ -37,7 +37,7 @@ class Doors:
 
 
 def reads_points(call: _Call) -> _Call:
-    """Make `help` list the reading options by name, for a call that takes `**reading`."""
+    """Make `help` name what `**reading` takes: the options for a file, such as `frame`."""
     spell_out(call, {name: kind for name, (kind, _) in OPTIONS.items()})
     entries = "".join(f"\n{name} : optional\n    {text}" for name, (_, text) in OPTIONS.items())
     call.__doc__ = (inspect.getdoc(call) or "").replace("\n\nReturns\n", f"{entries}\n\nReturns\n")

@@ -31,7 +31,7 @@ def build(
     effort: Annotated[
         float, typer.Option(help="Scales how long a size is searched after its last new minimum.")
     ] = 1.0,
-    keep: Annotated[int | None, typer.Option(help="Grow from the K lowest minima only.")] = None,
+    keep: Annotated[int | None, typer.Option(help="Start from the K lowest minima only.")] = None,
     lowest_above: Annotated[
         int | None,
         typer.Option(

@@ -82,7 +82,7 @@ def sql(
     db: common.Database = None,
     form: common.OutputFormat = Format.table,
 ) -> None:
-    """Run a query on the tables minima, saddles, published, coverage and runs."""
+    """Run a SELECT on the tables, such as minima, saddles, connections and coverage."""
     # DuckDB can be deaf to Ctrl-C for the whole of a long query, and there is nothing to tidy up.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     print_frame(catalog.Catalog(db).sql(query), form)

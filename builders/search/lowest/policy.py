@@ -1,8 +1,9 @@
 """The policy of a search for the lowest minimum: only a new lowest pays.
 
-Some strategies fill a size's pool of low ends: they start from nothing, or from other potentials.
-The others refine it, and start from the pools of this and nearby sizes. Each stops after a number
-of starts without a new lowest, its patience. Energies are in `energy_unit`s.
+A size's pool holds the lowest ends of its relaxations. Some strategies fill it: they start from
+nothing, or from other potentials. The others refine it, and start from the pools of this and nearby
+sizes. Each stops after a number of starts without a new lowest, its patience. Energies are in
+`energy_unit`s: about what it takes to move a particle by a spacing.
 """
 
 import math
@@ -16,17 +17,17 @@ from catalog.builders.search.policy import Policy, Source
 from catalog.builders.strategies import Strategy
 from catalog.storage.schema import FROM_NOTHING
 
-# How much higher a source counts each time that the number of its batches grows e-fold.
+# The penalty on a source's energy, for each unit of the logarithm of the batches that it has had.
 _WEAR = 0.004
 # A refining strategy spreads its patience over this many rounds, so that it can go on from what it
 # finds. A round still gets this many batches.
 _GENERATIONS, _FEWEST_BATCHES = 6, 4
-# In patiences, the most starts for one strategy and size.
+# The cap on a strategy's starts at one size, as a multiple of its patience.
 _MOST = 8
-# The most further starts from other sizes or potentials. Ends that cannot be verified are
-# forgotten, so without a limit they could be passed round for ever.
+# So many starts from other sizes or potentials may exceed that cap. Ends that cannot be verified
+# are forgotten, so without a limit they could be passed round for ever.
 MOST_PASSED_ON = 1000
-# A batch is at least this much work, so that its overhead is small, and has so many starts.
+# A batch aims at this much work, so that its overhead is small, with 8 to 40 starts.
 _BATCH_WORK, _FEWEST_IN_BATCH, _MOST_IN_BATCH = 25, 8, 40
 # A lowest this far above the curve of its neighbours doubles the patience, and twice as far trebles
 # it. One that was reached only once adds half.
@@ -46,7 +47,7 @@ class LowestPolicy(Policy):
         return strategy.sampled and bool(strategy.source_offsets)
 
     def batch_size(self, level: Level, strategy: Strategy) -> int:
-        """Small, since each batch has one source and many sources should get a turn."""
+        """A batch has few starts, since it has one source and many sources should get a turn."""
         if not strategy.sampled:
             return super().batch_size(level, strategy)
         fewest = math.ceil(_FEWEST_IN_BATCH / strategy.lowest.cost * min(1, 1000 / level.N))
@@ -71,10 +72,10 @@ class LowestPolicy(Policy):
         return min(patience - search.fruitless_starts, most), most + passed_on
 
     def offered(self, level: Level, strategy: Strategy, other: Level) -> list[End]:
-        """The whole pool to a strategy that draws starts, and a few of the lowest to the others."""
+        """The ends of `other` to start from: its pool for random moves, else a few lowest."""
         count = self.settings.keep or strategy.lowest.leading
         if strategy.other_potentials:
-            # What came by a transfer has been offered to all by the potential that found it.
+            # Transferred ends are skipped: the potential that found them has offered them already.
             outside = self.levels.own.get((other.N, other.potential.name)) is not other
             ends = other.lowest(count)
             return ends[:1] + [end for end in ends[1:] if outside or end.found_by != strategy.name]
@@ -116,9 +117,10 @@ class LowestPolicy(Policy):
         return chosen
 
     def patience(self, level: Level, strategy: Strategy) -> int:
-        """That of the strategy's row, scaled by the effort and by a power of N from 120 to 1,000.
+        """The starts without a new lowest after which a strategy leaves a level.
 
-        It falls as N below that range, and as 1/N² above it. Slow potentials get fewer starts.
+        They follow N^`strategy.lowest.power` from 120 to 1,000, N below that, and 1/N² above it.
+        The effort scales them, and slow potentials get fewer.
         """
         row, size = strategy.lowest, min(max(level.N, 120), 1000)
         starts = row.patience * (size / 400) ** row.power * min(1, (size / level.N) ** 2)
@@ -134,7 +136,7 @@ class DoubtingPolicy(LowestPolicy):
     """The second pass, once the sizes around have had their first."""
 
     def doubt(self, level: Level) -> float:
-        """More if the lowest was reached only once, or is above its neighbours' parabola in N."""
+        """Above 1 if the lowest was reached once only, or is high beside nearby sizes' lowest."""
         if not (lowest := level.lowest(1)):
             return 1
         once = _REACHED_ONCE if _times_reached(lowest[0]) < 2 else 0
