@@ -170,15 +170,19 @@ def test_a_missing_coordinate_is_named(save, header):
     refused(save(header + "\n" + lines("P{i},{},{}", CAP)), f"there is no {missing} among")
 
 
-@pytest.mark.parametrize("labels", [("FidNz", "FidT9", "FidT10"), ("Nasion", "LPA", "RPA")])
+@pytest.mark.parametrize(
+    "labels",
+    ["FidNz FidT9 FidT10", "Nasion LPA RPA", "NAS INI LPA", "Inion Left_ear RightEar", "Nasion"],
+)
 def test_landmarks_are_left_out_or_told(save, labels):
-    marks = np.array([[0, 0.8, -0.6], [-0.8, 0, -0.6], [0.8, 0, -0.6]])
+    labels = [label.replace("_", " ") for label in labels.split()]
+    marks = np.array([[0, 0.8, -0.6], [-0.8, 0, -0.6], [0.8, 0, -0.6]])[: len(labels)]
     frame = pd.DataFrame(np.vstack([marks, CAP]), columns=list("xyz"))
     frame.insert(0, "name", [*labels, *(f"E{k}" for k in range(len(CAP)))])
-    for source in (save(frame.to_csv(sep=" ", header=False, index=False)), frame):
-        points, told = read(source)
-        assert congruent(points, CAP) and "3 of 22 rows, flagged by landmark" in told
-    assert labels[1].lower() in read(save(frame.to_json(orient="records")))[1]
+    for text in (frame.to_csv(header=False, index=False), frame.to_json(orient="records"), None):
+        points, told = read(save(text) if text else frame)
+        assert congruent(points, CAP) and f"of {len(frame)} rows, flagged by landmark" in told
+    assert labels[0].lower() in read(save(frame.set_index("name").to_json(orient="index")))[1]
 
 
 # Half a turn in each unit, and the ways to spell it.

@@ -50,7 +50,8 @@ _MARKS = {
 }
 # An EEG cap is placed by the nose and the ears, which its file lists among the sensors.
 _LANDMARK = re.compile(
-    r"\b(?:fid(?:ucial)?[-_]?(?:nz|t9|t10|nas|[lr]pa|\d)?|nas(?:ion)?|nz|[lr]pa)\b"
+    r"\b(?:fid(?:ucial)?[-_]?(?:nz|t9|t10|nas|[lr]pa|\d)?|nas(?:ion)?|ini(?:on)?|nz|[lr]pa"
+    r"|(?:left|right)[-_ ]?(?:ear|pre-?auricular))\b"
 )
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 # In order of preference.
@@ -101,7 +102,7 @@ def landmarks_in(text: str) -> frozenset[str]:
     """The landmarks that a text names. One of the short names alone could be anything."""
     found = frozenset(_LANDMARK.findall(text.lower()))
     found -= {"nz"} if found & {"nas", "nasion"} else set()  # then it is an electrode
-    return found if len(found) > 1 or "fid" in "".join(found) else frozenset()
+    return found if len(found) > 1 or re.search("fid|ion", "".join(found)) else frozenset()
 
 
 def landmarks(columns: Iterable[Sequence[Any]]) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import array_tables, column_table, numbers
-from catalog.formats.readers.headers import mark_of, role_of, system_of
+from catalog.formats.readers.headers import landmarks, mark_of, role_of, system_of
 from catalog.formats.readers.interpretation.checks import on_sphere
 from catalog.formats.readers.records import Options, Table, no_variable
 
@@ -46,6 +46,9 @@ def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[
     units = " ".join(text for name, text in texts.items() if "unit" in _leaf(name).lower())
     remarks = ("\n".join(f"{_leaf(name)}: {text}" for name, text in texts.items()),)
     marks = {n: v.ravel() for n, v in variables.items() if mark_of(_leaf(n)) and _rank(v) == 1}
+    for name, value in variables.items():
+        for mark, flags in landmarks([value] if isinstance(value, list) else []).items():
+            marks[name.removesuffix(_leaf(name)) + mark] = flags
 
     def placed(table: Table, name: str, path: str) -> Table:
         """With the flags and b-values that stand beside it or above it."""
