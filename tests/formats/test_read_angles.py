@@ -185,6 +185,35 @@ def test_landmarks_are_left_out_or_told(save, labels):
     assert labels[0].lower() in read(save(frame.set_index("name").to_json(orient="index")))[1]
 
 
+STATED = [
+    ("'g'", "name az el\n   [g] [g]\n{}", "S{i} {az_gon} {lat_gon}"),
+    ("'g'", "# name az el r\n#   [g] [g]\n{}", "S{i} {az_gon} {lat_gon} 1"),
+    ("'h'", "name lon lat\n   h deg\n{}", "S{i} {az_h} {lat}"),
+    ("'h'", "lon lat\n{}", "{az_h} h {lat} deg"),
+    ("'h'", "units:\n  lon: h\n  lat: deg\nstars:\n{}", "- {{lon: {az_h}, lat: {lat}}}"),
+    ("both", "units:\n  lon: rad\n  lat: deg\nstars:\n{}", "- {{lon: {az_rad}, lat: {lat}}}"),
+    ("brad", "unit brad\naz el\n{}", "{az_gon} {lat_gon}"),
+    ("grades", "# Angles expressed in grades\naz el\n{}", "{az_gon} {lat_gon}"),
+    ("grads", "# Survey of 2021, all readings in grads\naz el\n{}", "{az_gon} {lat_gon}"),
+    ("400", "# full circle = 400\naz el\n{}", "{az_gon} {lat_gon}"),
+    ("400", "# azimuth 0..400, elevation -100..100\naz el\n{}", "{az_gon} {lat_gon}"),
+    ("full turn", "# 2.0 is one full turn\naz el\n{}", "{az_pi} {lat_pi}"),
+    ('has "\'"', "lon ('),lat (')\n{}", "{az},{lat}"),
+]
+
+
+@pytest.mark.parametrize(("word", "around", "row"), STATED, ids=[each[1][:24] for each in STATED])
+def test_a_stated_unit_is_noticed_in_uneven_points(save, word, around, row):
+    refused(save(around.format(table(row, ROOM))), f": .*{word}")
+
+
+@pytest.mark.parametrize(
+    "title", ["first column azimuth, second column elevation", "400 Hz, azimuth 0..360", "Unit 7"]
+)
+def test_a_remark_without_a_unit_is_no_obstacle(save, title):
+    assert congruent(read(save(f"# {title}\naz el\n" + table("{az} {lat}", ROOM)))[0], ROOM)
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

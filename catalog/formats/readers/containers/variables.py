@@ -42,9 +42,9 @@ def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[
             arrays += lists or list(vectors)
     if not arrays and not joined:
         raise no_variable(options, variables)
-    texts = {n: str(v) for n, v in variables.items() if _is_text(v)}
-    units = " ".join(text for name, text in texts.items() if "unit" in _leaf(name).lower())
-    remarks = ("\n".join(f"{_leaf(name)}: {text}" for name, text in texts.items()),)
+    texts = [(_key(n), str(v)) for n, v in variables.items() if _is_text(v)]
+    units = " ".join(text for key, text in texts if "unit" in key.lower())
+    remarks = ("\n".join(f"{key}: {text}" for key, text in texts),)
     marks = {n: v.ravel() for n, v in variables.items() if mark_of(_leaf(n)) and _rank(v) == 1}
     for name, value in variables.items():
         for mark, flags in landmarks([value] if isinstance(value, list) else []).items():
@@ -73,6 +73,12 @@ def _is_text(value: Any) -> bool:
 
 def _leaf(path: str) -> str:
     return path.rpartition(".")[2]
+
+
+def _key(path: str) -> str:
+    """What a text is the value of: "units.lon" gives "lon unit"."""
+    parent, _, leaf = path.rpartition(".")
+    return f"{leaf} unit" if "unit" in _leaf(parent).lower() else leaf
 
 
 def _is_list_of_points(vector: np.ndarray) -> bool:

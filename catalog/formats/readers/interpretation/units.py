@@ -29,9 +29,10 @@ _FOREIGN = (
     f"|{FUNCTION}(theta|phi|lat|el|az|pol|θ|φ).*"
 )
 _SUSPECT = (
-    f"{FUNCTION}|2?(pi|π)(rad)?|tau|hrs?|hours?|minutes?|seconds?|[dh]ms|grads|mils?|turns?|revs?"
+    f"{FUNCTION}|2?(pi|π)(rad)?|tau|hrs?|hours?|minutes?|seconds|[dh]ms|grads|mils?|turns?|revs?"
     "|revolutions?|rotations|cycles?|(ten|hundred|thousand)ths|multiples?|fractions?|percent"
 )
+_SYMBOL = re.compile(r"""[%‰′″]|(?<=[(\[])['"]+(?=[)\]])""")
 _END = r"[-+±]?(0|90|180|360|(2 ?\*? ?)?\\?(pi|π)( ?/ ?2)?) ?°?"
 # Neither a range in degrees or radians, the sphere's area, nor a formula for x, y and z is a unit.
 _NO_UNIT = re.compile(
@@ -42,12 +43,25 @@ _NO_UNIT = re.compile(
 _IDLE = re.compile(r'\w+"? ?[:=>]|(?<![.0-9])[0-9]+ (hours|minutes|seconds|cycles)|[0-9]')
 _ANGLE = "|".join(["angles?", "angular", *(word for word in ROLES if ROLES[word] in ANGLES)])
 _STATEMENT = re.compile(
-    rf"(?:\b(?:{_ANGLE})[ _.]*(?:(?:are|is|given|measured) )*(?:in(?: units of)? |units?\W*[:=>])"
+    rf"(?:\b(?:{_ANGLE})[ _.]*(?:(?:are|is|all|given|\w+ed) )*(?:in(?: units of)? |units?\W*[:=>])"
+    r"|^\W*units? +(?=\w+\W*$)"
     r"""|(?:^\W*|\b(?:\w+ )?(?=units?=))units?\W*[:=>])[ "']*([^\W\d]++)"""
     "(?! (?:convention|order|form|notation|coord|frame|system))"
 )
 _NO_ANGULAR_UNIT = "|".join(
-    ["an?|this|each|columns?|rows?|order|pairs|range|spherical|si|feet", _ANGLE, *LENGTHS.values()]
+    [
+        "an?|this|each|columns?|rows?|order|pairs|range|spherical|si|feet",
+        "vectors?|normals?|directions?|weights?|charges?|length|radius|norm|ball|cell",
+        _ANGLE,
+        *LENGTHS.values(),
+    ]
+)
+# A unit that is given by the size of a turn, and hours beside degrees.
+_SCALE = re.compile(
+    r"(?:circle|turn) ?(?:[=:]|is) ?(?:1|2|24|6?400)(?:\.0)?(?![.\w])"
+    r"|(?<![.\w])(?:1|2|24|6?400)(?:\.0)? ?(?:=|is|per) ?(?:one |a )?(?:full )?(?:circle|turn)"
+    rf"|\b(?:{_ANGLE})\W+(?:from |in\W+)?(?:0|-[12]00) ?(?:\.\.+|-|to) ?\+?(?:24|[124]00)(?![.\w])"
+    r"|(?<=[0-9] )h(?= +[-+.0-9]+ ?(?:deg|°))"
 )
 
 
@@ -71,7 +85,7 @@ def unknown_word(names: Sequence[str]) -> str:
     for name in names:
         role = role_of(name)
         harmless = f"{_HARMLESS}|{_LEVEL if role == 'latitude' else _AXIS}"
-        for word in _words(name) + re.findall("[%‰′″]", name) if role in ANGLES else ():
+        for word in _words(name) + _SYMBOL.findall(name) if role in ANGLES else ():
             if ROLES.get(word) != role and not re.fullmatch(harmless, word):
                 return f"the header {quoted(name)} has {word!r}{NOT_READ}"
     return ""
@@ -98,8 +112,9 @@ def _signs(text: str) -> list[tuple[str, str]]:
     for line, own in words.items():
         for word in _STATEMENT.findall(plain[line]):
             signs += [(line, word)] * (not re.fullmatch(f"{_HARMLESS}|{_NO_ANGULAR_UNIT}", word))
+        signs += [(line.strip(), scale) for scale in _SCALE.findall(plain[line])]
         alone = len(set(own)) <= 3 and (repeats[" ".join(own)] > 3 or not re.search("[0-9]", line))
-        on_angles = alone or re.search(rf"\b({_ANGLE}|units?|values)\b", plain[line])
+        on_angles = alone or re.search(rf"\b({_ANGLE}|units?|values|readings)\b", plain[line])
         pattern = f"{_FOREIGN}|{_SUSPECT}|grad" if on_angles else _FOREIGN
         signs += [(line.strip(), word) for word in own if re.fullmatch(pattern, word)]
     return signs

@@ -15,7 +15,16 @@ from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.arrays import array_tables
 from catalog.formats.readers.content import decode
-from catalog.formats.readers.headers import TRUTH, bare, landmarks, mark_of, role_of, system_of
+from catalog.formats.readers.headers import (
+    ANGLES,
+    ROLES,
+    TRUTH,
+    bare,
+    landmarks,
+    mark_of,
+    role_of,
+    system_of,
+)
 from catalog.formats.readers.records import Claims, Options, Table, frames, quoted
 from catalog.formats.readers.text.cells import (
     FACTOR,
@@ -38,6 +47,7 @@ _STATED_SIZE = re.compile(
     r"|element vertex ([0-9]{1,9}))"
 )
 _KEYWORD = re.compile("[A-Z]{4,}( [0-9]+)+")
+_UNITS = re.compile(r"[#%!/ ]*(\s*([(\[][^\s)\]]+[)\]]|deg|rad|[a-z°]\b|°))++")
 _OFF = re.compile("(ST)?C?N?OFF", re.I)
 _IDS = ("id", "index", "idx", "no", "nr", "number", "channel", "ch")
 _NAMES, _MEASURES = ("name", "label", "speaker"), ("dist", "distance", "weight", "gain")
@@ -213,11 +223,16 @@ def _names(line: Line) -> list[str]:
 
 def _with_units(names: list[str], line: Line) -> list[str]:
     """The names with the next line, if that repeats a word or looks like units otherwise."""
-    for cells in [line.cells + [""] * (line.width - len(line.cells)), *header_splits(line.text)]:
+    padded = line.cells + [""] * (line.width - len(line.cells))
+    pairs = [(names, cells) for cells in (padded, *header_splits(line.text))]
+    if _UNITS.fullmatch(line.text):  # among spaces, a column without a unit leaves no cell
+        for roles in (ROLES.values(), ANGLES):
+            pairs += [([n for n in names if role_of(n) in roles], line.text.lstrip("#%!/").split())]
+    for above, cells in pairs:
         units = len(set(cells)) < len(cells) or re.search(r"[\[(°]|\b(deg|rad)", line.text)
-        if len(cells) == len(names) and units:
-            pairs = zip(names, cells, strict=True)
-            return [f"{name} ({unit})" if role_of(name) else name for name, unit in pairs]
+        if len(cells) == len(above) and units:
+            unit = dict(zip(above, cells, strict=True))
+            return [f"{n} ({unit[n]})" if n in unit and role_of(n) else n for n in names]
     return names
 
 
