@@ -214,6 +214,36 @@ def test_a_remark_without_a_unit_is_no_obstacle(save, title):
     assert congruent(read(save(f"# {title}\naz el\n" + table("{az} {lat}", ROOM)))[0], ROOM)
 
 
+UNEVEN = random_points(14, np.random.default_rng(3))
+DOME = np.c_[UNEVEN[:, :2], np.abs(UNEVEN[:, 2])]
+
+
+@pytest.mark.parametrize("points", [ICOSAHEDRON, UNEVEN])
+def test_no_option_is_offered_for_parts_or_functions_of_angles(save, points):
+    polar, azimuth = to_angles(points)
+    functions = np.c_[np.cos(azimuth), np.sin(azimuth), np.cos(polar)]
+    refused(save("cos_phi,sin_phi,cos_theta\n" + lines("{},{},{}", functions)), "'cos'")
+    angles = np.c_[degrees(points)["lat"], degrees(points)["az"]]
+    refused(save("lat lon\n" + lines("{} {}", 60 * angles)), "outside -90 to 90")
+    parts = np.c_[np.trunc(angles), 60 * (np.abs(angles) % 1)]
+    for header in ("lat lon\n", ""):
+        refused(save(header + lines("{0:.0f} {2} {1:.0f} {3}", parts)), "degrees and minutes")
+
+
+@pytest.mark.parametrize("points", [DOME, UNEVEN])
+def test_an_elevation_from_the_zenith_is_read_once_it_is_named(save, points):
+    path = save("# elevation is measured from the zenith\naz el\n" + table("{az} {polar}", points))
+    with pytest.raises(InputError, match=r"from the zenith.*columns must name"):
+        read(path)
+    assert congruent(read(path, columns="azimuth,polar")[0], points)
+
+
+def test_a_refusal_names_the_cause_and_not_the_sphere(save):
+    refused(save("x,y,gain\n" + lines("{0},{1},2.{i}", UNEVEN)), "there is no z among")
+    with pytest.raises(InputError, match="look like angles"):
+        read(save(table("EEG E{i} {signed} {front} 1.0", DOME)))
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

@@ -1,6 +1,7 @@
 """The options that a refusal offers. Each is tried first, and is given with what it reads."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import ANGLES, ROLES, role_of, system_of, words_in
+from catalog.formats.readers.headers import ANGLES, FUNCTION, ROLES, role_of, system_of, words_in
 from catalog.formats.readers.interpretation import angles, columns, layouts, units
 from catalog.formats.readers.interpretation.angles import Convention
 from catalog.formats.readers.interpretation.checks import (
@@ -98,12 +99,20 @@ def _as_angles(cause: str, table: Table, options: Options) -> tuple[str, _Tried]
     names, pairs = list(filter(None, columns.heading(table))), list(_pairs(table))
     header, known = quoted(", ".join(names)), system_of(options.columns or names)
     missing = set("xyz") - set(map(role_of, names))
-    if len(missing) == 1 and len(columns.varying(table)) < 3 and not (known or table.fault):
-        return f"there is no {missing.pop()} among the columns {header}", []
+    data, lack = columns.varying(table), len(missing) == 1 and not (known or table.fault)
+    if lack and (len(data) < 3 or "not on a sphere" in cause):
+        others = f". With a third column, {cause}" * (len(data) > 2)
+        return f"there is no {missing.pop()} among the columns {header}{others}", []
+    functions = [name for name in names if re.match(FUNCTION, name, re.I)]
+    if not known and (doubt := units.foreign_word(functions)):
+        return doubt, []
+    if not known and _have_minutes(table.values[:, data]):
+        return "the numbers look like degrees and minutes: write each angle as one number", []
     even = [(pair, each) for pair in pairs for each in angles.even_conventions(pair[0])[:1]]
     ranged = [(pair, among) for pair in pairs if (among := _possible(pair[0]))]
     # What a header says is never overruled by a guess.
-    guesses = even or ([] if names else _likeliest(ranged, angles.is_cap(table.remarks)))
+    cap = angles.is_cap(table.remarks)
+    guesses = even or ([] if names else _likeliest(ranged, cap))
     proposals = [_naming(table, *guess) for guess in guesses if guess[1].unit in units.READ]
     tried = _tried(proposals, table, options)[:1]
     if known:
@@ -111,7 +120,8 @@ def _as_angles(cause: str, table: Table, options: Options) -> tuple[str, _Tried]
     doubt = units.foreign_word(names) or units.remark(table)
     worded = doubt or any(ROLES.get(word) in ANGLES for word in words_in(header))
     # Coordinates take both signs in three columns.
-    if not (even or ranged or (worded and (table.values < 0).any(axis=0).sum() < 3)):
+    worded = worded and (table.values < 0).any(axis=0).sum() < 3
+    if not (even or ranged or worded or (cap and len(data) == 2)):
         return None
     if names and not table.fault:
         cause = f"the numbers look like angles, but the header {header} is not understood"
@@ -175,6 +185,16 @@ def _goes_round(azimuths: Floats) -> bool:
     """Whether values span more than half a turn, and at most one, in degrees or radians."""
     span = np.ptp(azimuths)
     return bool(np.pi < span <= 2.01 * np.pi or 180 < span <= 361)
+
+
+def _have_minutes(values: Floats) -> bool:
+    """Whether the columns are two angles in whole degrees, each before its minutes and seconds."""
+    if values.shape[1] not in (4, 6):
+        return False
+    parts = values.reshape(len(values), 2, -1)
+    degrees, rest = parts[..., 0], parts[..., 1:]
+    sixtieths = rest.min() >= 0 and 30 < rest.max(axis=0).min() <= rest.max() < 60
+    return bool(sixtieths and (degrees % 1 == 0).all() and degrees.max() > 60)
 
 
 def _are_euler(values: Floats) -> bool:

@@ -36,6 +36,11 @@ _AS_GOOD = 0.97  # of the best spacing
 _ODDS = 100  # by which one convention must be likelier than the next
 _FEW = 10  # a smaller symmetric set can be even in a convention that is not its own
 _EEG = re.compile(r"\b(eeg|besa|biosemi|easycap|site\W+theta|electrodes?|fp[12z]|cz)\b", re.I)
+_FROM_POLE = re.compile(
+    r"\b(el|elev|elevation|lat|latitude)\b[a-z :=(]{1,30}from (the )?(north )?"
+    r"(zenith|pole|top|vertical|\+?z\b)",
+    re.I,
+)
 _SAY_UNIT = "the option angles must say whether these are degrees or radians, since "
 SAY_COLUMNS = (
     "the option columns must name each column as azimuth, polar (from the pole, signed or not), "
@@ -88,7 +93,7 @@ def from_angles(
     headed = [*own, *filter(role_of, names)]
     stated = {options.angles} if options.angles else units.stated(headed, table.title)
     if len(stated) > 1:
-        raise _refusal(_SAY_UNIT + "the title names both", vouched)
+        raise _refusal(f"if the angles share a unit, {_SAY_UNIT}the title names both", vouched)
     unit = min(stated, default=evident_unit(angles))
     # An azimuth in radians can run past 2π, so only the other angle can show degrees.
     for each in _allowed(roles, "radians") if not stated and unit == "degrees" else ():
@@ -188,6 +193,8 @@ def _convention(
     angles, allowed, cap = found.points, _allowed(roles, unit), is_cap(found.table.remarks)
     if (named := len(allowed) == 1) and told:
         return allowed[0]
+    if "latitude" in roles and not even and (said := _FROM_POLE.search(found.table.title)):
+        raise InputError(f"the file has {said[0]!r}, which is no latitude: {SAY_COLUMNS}")
     even = [each for each in even if each.unit == unit]
     among = [each for each in possible(angles, unit) if named or each in allowed]
     likely = even or likeliest(angles, list(dict.fromkeys(among + allowed * named)), cap)
@@ -208,7 +215,8 @@ def _convention(
     # Only even points can speak against a header.
     offered = [each for each in likely if each in allowed] or even
     proposals = []
-    for each in offered[:1]:
+    # An angle past a whole turn is in another unit.
+    for each in (c for c in offered[:1] if np.abs(c.turns(angles)[0]).max() <= 2):
         meaning = {roles[each.column]: each.role, roles[1 - each.column]: "azimuth", "radius": "r"}
         proposals.append({"columns": tuple(meaning.get(role_of(n) or "", "other") for n in names)})
     raise _refusal(f"{cause}: {SAY_COLUMNS}", proposals)
