@@ -244,6 +244,12 @@ def test_a_refusal_names_the_cause_and_not_the_sphere(save):
         read(save(table("EEG E{i} {signed} {front} 1.0", DOME)))
 
 
+def test_a_column_of_coordinates_is_no_list_of_points(save):
+    frame = pd.DataFrame({"x": ICOSAHEDRON[:, 0], "y": minimum(4).ravel()})
+    refused(save(frame.to_json(orient="records")), "there is no z among")
+    assert congruent(read(save(json.dumps({"x": CAP.ravel().tolist(), "y": [1, 2]})))[0], CAP)
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

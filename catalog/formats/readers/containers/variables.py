@@ -32,6 +32,9 @@ def variable_tables(variables: Mapping[str, Any], options: Options) -> Iterator[
     for path, vectors in families.items() if wanted not in variables else ():
         # Other vectors are lists of points, or else columns, or the weights of another array.
         lists = [name for name, vector in vectors.items() if _is_list_of_points(vector)]
+        sizes = {name: len(vector) for name, vector in vectors.items() if role_of(_leaf(name))}
+        # Beside an x of its length, a y is a column, even if its triples lie on a sphere.
+        lists = [name for name in lists if list(sizes.values()).count(sizes.get(name, 0)) < 2]
         if path in joined or (settled and not (lists and path)):
             continue
         size = max(map(len, vectors.values()))
