@@ -250,6 +250,19 @@ def test_a_column_of_coordinates_is_no_list_of_points(save):
     assert congruent(read(save(json.dumps({"x": CAP.ravel().tolist(), "y": [1, 2]})))[0], CAP)
 
 
+@pytest.mark.parametrize(
+    ("around", "row"),
+    [
+        ("<all>{}</all>", '<p><az unit="U">{az}</az><el unit="U">{lat}</el></p>'),
+        ("{}", "- {{az: {{value: {az}, unit: U}}, el: {{value: {lat}, unit: U}}}}"),
+    ],
+)
+def test_a_coordinate_may_bear_its_own_unit(save, around, row):
+    text = "points:\n" * (around == "{}") + around.format(table(row, UNEVEN))
+    assert congruent(read(save(text.replace("U", "deg")))[0], UNEVEN)
+    refused(save(text.replace("U", "gon")), "'gon'")
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

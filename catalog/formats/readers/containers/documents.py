@@ -133,7 +133,9 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, Any]]:
             columns = map(list, zip(*value["data"], strict=True))
             value = dict(zip(value["columns"], columns, strict=True))
         for key, item in value.items():
-            yield from _leaves(item, f"{prefix}{key}")
+            # A coordinate that bears its unit, as <az unit="deg">30</az> does, keeps its name.
+            own = key in ("text", "value") and role_of(path.rpartition(".")[2])
+            yield from _leaves(item, path if own else f"{prefix}{key}")
     else:
         yield path or "points", _array(value) if isinstance(value, list) else value
 
