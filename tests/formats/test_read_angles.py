@@ -263,6 +263,19 @@ def test_a_coordinate_may_bear_its_own_unit(save, around, row):
     refused(save(text.replace("U", "gon")), "'gon'")
 
 
+@pytest.mark.parametrize(
+    ("word", "title", "row"),
+    [
+        ("gon", "400 gon = full circle", "{az_gon} {lat_gon}"),
+        ("gon", "100 gon = 90 deg", "{az_gon} {lat_gon}"),
+        ("pi", "multiply by pi to get radians", "{az_pi} {lat_pi}"),
+        ("pi", "radians, divided by pi", "{az_pi} {lat_pi}"),
+    ],
+)
+def test_a_conversion_states_a_unit(save, word, title, row):
+    refused(save(f"# {title}\naz el\n" + table(row, UNEVEN)), f"has '{word}'")
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

@@ -39,9 +39,12 @@ _NO_UNIT = re.compile(
     rf"(?<![\w./])({_END} ?(\.\.+|[-,;:…]|to|and|[<≤]=? ?\w+ ?[<≤]=?) ?{_END}|(±|\+/?-){_END})"
     r"(?!\w)|4 ?\*? ?(pi|π)|unit sphere|\b[xyz]\)? ?=.*(sin|cos).*"
 )
-# The names of values, a time such as "3 hours", and numbers.
-_IDLE = re.compile(r'\w+"? ?[:=>]|(?<![.0-9])[0-9]+ (hours|minutes|seconds|cycles)|[0-9]')
+# The names of values, a time such as "3 hours", and numbers. "400 gon = …" names no value.
+_IDLE = re.compile(
+    r'\w+"?[:=>]|(?<![0-9] )\b\w+"? [:=>]|(?<![.0-9])[0-9]+ (hours|minutes|seconds|cycles)|[0-9]'
+)
 _ANGLE = "|".join(["angles?", "angular", *(word for word in ROLES if ROLES[word] in ANGLES)])
+_ON_ANGLES = re.compile(rf"\b({_ANGLE}|units?|values|readings|(multipl|divid|scal)\w+ by)\b")
 _STATEMENT = re.compile(
     rf"(?:\b(?:{_ANGLE})[ _.]*(?:(?:are|is|all|given|\w+ed) )*(?:in(?: units of)? |units?\W*[:=>])"
     r"|^\W*units? +(?=\w+\W*$)"
@@ -114,7 +117,7 @@ def _signs(text: str) -> list[tuple[str, str]]:
             signs += [(line, word)] * (not re.fullmatch(f"{_HARMLESS}|{_NO_ANGULAR_UNIT}", word))
         signs += [(line.strip(), scale) for scale in _SCALE.findall(plain[line])]
         alone = len(set(own)) <= 3 and (repeats[" ".join(own)] > 3 or not re.search("[0-9]", line))
-        on_angles = alone or re.search(rf"\b({_ANGLE}|units?|values|readings)\b", plain[line])
+        on_angles = alone or _ON_ANGLES.search(plain[line])
         pattern = f"{_FOREIGN}|{_SUSPECT}|grad" if on_angles else _FOREIGN
         signs += [(line.strip(), word) for word in own if re.fullmatch(pattern, word)]
     return signs
