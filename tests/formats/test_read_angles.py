@@ -276,6 +276,13 @@ def test_a_conversion_states_a_unit(save, word, title, row):
     refused(save(f"# {title}\naz el\n" + table(row, UNEVEN)), f"has '{word}'")
 
 
+@pytest.mark.parametrize("prefix", ["spm", "coil_"])
+def test_landmarks_may_share_a_prefix(save, prefix):
+    marks = f"{prefix}nas 0 0.8 -0.6\n{prefix}lpa -0.8 0 -0.6\n{prefix}rpa 0.8 0 -0.6\n"
+    points, told = read(save(marks + lines("E{i} {} {} {}", CAP)))
+    assert congruent(points, CAP) and "flagged by landmark" in told
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

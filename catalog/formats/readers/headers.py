@@ -100,7 +100,10 @@ def mark_of(name: str) -> str | None:
 @functools.lru_cache(maxsize=8)  # the sets of a file share its text
 def landmarks_in(text: str) -> frozenset[str]:
     """The landmarks that a text names. One of the short names alone could be anything."""
-    found = frozenset(_LANDMARK.findall(text.lower()))
+    found = frozenset(_LANDMARK.findall(text := text.lower()))
+    # Both ears show a prefix that the landmarks share, as in SPM's "spmlpa".
+    if (ear := re.search(r"\b(\w{1,12})lpa\b", text)) and f"{ear[1]}rpa" in text:
+        found |= set(re.findall(rf"\b{ear[1]}(?:nas|nasion|nz|[lr]pa)\b", text))
     found -= {"nz"} if found & {"nas", "nasion"} else set()  # then it is an electrode
     return found if len(found) > 1 or re.search("fid|ion", "".join(found)) else frozenset()
 
