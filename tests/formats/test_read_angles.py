@@ -283,6 +283,26 @@ def test_landmarks_may_share_a_prefix(save, prefix):
     assert congruent(points, CAP) and "flagged by landmark" in told
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "LON_DD,LAT_DD",
+        "decimalLongitude,decimalLatitude",
+        "Azimut [°],Elevation [°]",
+        "ra_deg,dec_deg",
+        "RA,Dec",
+    ],
+)
+def test_usual_names_of_maps_and_star_lists_are_read(save, header):
+    assert congruent(read(save(f"{header}\n" + table("{az},{lat}", UNEVEN)))[0], UNEVEN)
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": "azimuth,latitude"}])
+@pytest.mark.parametrize("header", ["ra,dec", "RA,Dec (deg)"])
+def test_a_right_ascension_within_24_may_be_in_hours(save, header, options):
+    refused(save(f"{header}\n" + table("{az_h},{lat}", UNEVEN)), "may be in hours", **options)
+
+
 # Half a turn in each unit, and the ways to spell it.
 UNITS = [
     (180, ["deg", "degrees", "°"]),

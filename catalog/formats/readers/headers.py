@@ -17,7 +17,7 @@ ROLES = {
         "y": "y",
         "z": "z",
         "radius": "r radius",
-        "azimuth": "azimuth azimuthal az azi azim lon long lng longitude",
+        "azimuth": "azimuth azimuthal az azi azim azimut lon long lng longitude",
         "polar": "polar colatitude colat inclination incl zenith",
         "latitude": "lat latitude elevation elev ele el",
         # Physics and mathematics use these two the opposite way round.
@@ -26,6 +26,8 @@ ROLES = {
     }.items()
     for name in names.split()
 }
+# In running text these mean other things, so they count only as the name of a column.
+SKY = {"ra": "azimuth", "dec": "latitude"}
 ANGLES = ("azimuth", "polar", "latitude", "theta", "phi")
 FUNCTION = "(cos|sin|tan)(ine|gent)?"
 LENGTHS = {
@@ -67,14 +69,14 @@ _SYSTEMS = (
 @functools.lru_cache(maxsize=1024)
 def role_of(name: str) -> str | None:
     """The coordinate that a column's name stands for: "Lat (deg)" gives "latitude"."""
-    role = ROLES.get(bare(name))
+    role = (ROLES | SKY).get(bare(name))
     explained = {ROLES.get(word) for word in words_in(name)} & set(ANGLES[:3])  # "θ (elevation)"
     return explained.pop() if role in ANGLES[3:] and len(explained) == 1 else role
 
 
 def bare(name: str) -> str:
     """A name without its unit, in lower case: "Pore_radius (µm)" gives "pore radius"."""
-    words = words_in(re.sub(r"(?<=\w)\s*[(\[].*", "", name[:100]))
+    words = words_in(re.sub(r"(?i)^decimal|_dd$|(?<=\w)\s*[(\[].*", "", name[:100]))
     return " ".join(word for word in words if not _FILLERS.fullmatch(word))
 
 

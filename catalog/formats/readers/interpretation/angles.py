@@ -83,18 +83,21 @@ def from_angles(
     `names` has one for each column of the table, and `own` is what the file calls the two.
     """
     angles, table = found.points, found.table
-    even = even_conventions(angles)
+    even, evident = even_conventions(angles), evident_unit(angles)
     vouched = [{"angles": each.unit} for each in even[:1] if each.unit in units.READ]
     if doubt := units.foreign_word(own):
         raise InputError(doubt)
     doubt = units.unknown_word(own) or ("" if vouched else units.remark(table) or lookalike(even))
+    for name, values in zip(own, angles.T, strict=True) if evident == "degrees" else ():
+        if name.lower() == "ra" and np.abs(values).max() <= 24:
+            doubt = doubt or f"the column {name} may be in hours{units.NOT_READ}"
     if doubt and not options.angles:
         raise _refusal(doubt, vouched)
     headed = [*own, *filter(role_of, names)]
     stated = {options.angles} if options.angles else units.stated(headed, table.title)
     if len(stated) > 1:
         raise _refusal(f"if the angles share a unit, {_SAY_UNIT}the title names both", vouched)
-    unit = min(stated, default=evident_unit(angles))
+    unit = min(stated, default=evident)
     # An azimuth in radians can run past 2π, so only the other angle can show degrees.
     for each in _allowed(roles, "radians") if not stated and unit == "degrees" else ():
         if angles[:, each.column].any() and not each.outside(angles):

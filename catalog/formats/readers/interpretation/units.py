@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import ANGLES, FUNCTION, LENGTHS, ROLES, role_of, words_in
+from catalog.formats.readers.headers import ANGLES, FUNCTION, LENGTHS, ROLES, SKY, role_of, words_in
 from catalog.formats.readers.records import Table, quoted
 
 READ = {
@@ -89,7 +89,7 @@ def unknown_word(names: Sequence[str]) -> str:
         role = role_of(name)
         harmless = f"{_HARMLESS}|{_LEVEL if role == 'latitude' else _AXIS}"
         for word in _words(name) + _SYMBOL.findall(name) if role in ANGLES else ():
-            if ROLES.get(word) != role and not re.fullmatch(harmless, word):
+            if (ROLES | SKY).get(word) != role and not re.fullmatch(harmless, word):
                 return f"the header {quoted(name)} has {word!r}{NOT_READ}"
     return ""
 
