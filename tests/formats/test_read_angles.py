@@ -298,9 +298,15 @@ def test_usual_names_of_maps_and_star_lists_are_read(save, header):
 
 
 @pytest.mark.parametrize("options", [{}, {"columns": "azimuth,latitude"}])
-@pytest.mark.parametrize("header", ["ra,dec", "RA,Dec (deg)"])
+@pytest.mark.parametrize("header", ["ra,dec", "RA,Dec (deg)", "RA (decimal),Dec (decimal)"])
 def test_a_right_ascension_within_24_may_be_in_hours(save, header, options):
     refused(save(f"{header}\n" + table("{az_h},{lat}", UNEVEN)), "may be in hours", **options)
+
+
+@pytest.mark.parametrize("header", ["ra,dec,az,el", "Nov,Dec,lon,lat"])
+def test_ra_and_dec_yield_to_other_angles(save, header):
+    text = f"{header}\n" + table("1.{i},2.{i},{az},{lat}", UNEVEN)
+    assert congruent(read(save(text))[0], UNEVEN)
 
 
 # Half a turn in each unit, and the ways to spell it.

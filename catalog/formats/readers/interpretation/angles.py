@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import role_of
+from catalog.formats.readers.headers import bare, role_of
 from catalog.formats.readers.interpretation import units
 from catalog.formats.readers.interpretation.checks import LOPSIDED, Located, imbalance, spacing
 from catalog.formats.readers.records import Options, Proposal, Unsettled
@@ -89,7 +89,7 @@ def from_angles(
         raise InputError(doubt)
     doubt = units.unknown_word(own) or ("" if vouched else units.remark(table) or lookalike(even))
     for name, values in zip(own, angles.T, strict=True) if evident == "degrees" else ():
-        if name.lower() == "ra" and np.abs(values).max() <= 24:
+        if bare(name) == "ra" and not units.stated([name], "") and np.abs(values).max() <= 24:
             doubt = doubt or f"the column {name} may be in hours{units.NOT_READ}"
     if doubt and not options.angles:
         raise _refusal(doubt, vouched)

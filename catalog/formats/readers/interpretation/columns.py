@@ -7,7 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from catalog.errors import InputError
-from catalog.formats.readers.headers import ROLES, bare, check_lengths, role_of, system_of, words_in
+from catalog.formats.readers.headers import (
+    ROLES,
+    SKY,
+    bare,
+    check_lengths,
+    role_of,
+    system_of,
+    words_in,
+)
 from catalog.formats.readers.interpretation.angles import from_angles
 from catalog.formats.readers.interpretation.checks import Located, is_unit
 from catalog.formats.readers.interpretation.omissions import omitted
@@ -145,6 +153,8 @@ def _named(table: Table, names: list[str], options: Options) -> Located:
     if any(name.lower().startswith("lat") for name in names):
         # Beside a latitude, an elevation is a height.
         names = ["" if name.lower().startswith("el") else name for name in names]
+    if system_of(others := ["" if bare(name) in SKY else name for name in names]):
+        names = others
     roles, system = [role_of(name) for name in names], system_of(names)
     for role in system:
         if roles.count(role) > 1:
