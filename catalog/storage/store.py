@@ -24,6 +24,8 @@ from catalog.storage.recent import Place, Recent, own_copy, recent_entries
 from catalog.storage.rows import from_row
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.support.arguments import (
+    MAX_POINTS,
+    MAX_SIZE,
     Ranks,
     Sizes,
     Whole,
@@ -133,8 +135,11 @@ class Store:
         what += f" at N = {sizes}" if N is not None else ""
         file = shell_quote(str(self.path or "mine.duckdb"))
         flags = " ".join(f"--potential {name}" for name in names)
+        instead = ""
+        if self.path is None and potential is not None and sizes.isdigit():
+            instead = f"{_generate(sizes)}, or "
         return NotSearchedError(
-            f"{self} was not searched for {what}; build it with: "
+            f"{self} was not searched for {what}; {instead}build it with: "
             f"sphere-minima build --db {file} {flags} --n {sizes}"
         )
 
@@ -249,7 +254,10 @@ class Store:
             return self.by_id(id)
         if potential is None or N is None:
             raise InputError("give a potential and a size N, or an id")
-        name, size = parse_potential(potential).name, parse_size(N)
+        name, size = parse_potential(potential).name, parse_size(N, most=MAX_POINTS)
+        if size > MAX_SIZE:
+            limit = f"the size N = {size} is above the limit of {MAX_SIZE} for a catalog"
+            raise InputError(f"{limit}: {_generate(size)}")
         wanted = None if rank is None else parse_rank(rank)
         filters = parse_filters(name, size, wanted, point_group)
         if point_group is not None:
@@ -349,3 +357,7 @@ def _rows_by_arrays(result: Connection) -> list[tuple[Any, ...]]:
         None if each is None else np.ma.filled(each, np.nan) for each in columns["coordinates"]
     ]
     return list(zip(*columns.values(), strict=True))
+
+
+def _generate(size: int | str) -> str:
+    return f"generate good points with `points({size})` or `sphere-minima points {size}`"

@@ -40,6 +40,14 @@ def test_an_unsearched_size_is_told_apart_from_a_missing_rank(small_catalog):
     assert not isinstance(error.value, catalog.NotSearchedError)
 
 
+@pytest.mark.parametrize(
+    ("size", "kind"), [(2000, catalog.NotSearchedError), (20_000, catalog.InputError)]
+)
+def test_a_size_beyond_the_catalog_points_to_generated_points(size, kind):
+    with pytest.raises(kind, match=f"sphere-minima points {size}"):
+        catalog.get("coulomb", size)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("shipped", [False, True])
 @pytest.mark.parametrize(
