@@ -231,13 +231,15 @@ def clear(v: Buffer) -> None:
 
 
 @inlined
-def _push_four(x: Buffer, g: Buffer, axis: int, block: int, row: int, weights: Buffer) -> Vector:
+def _push_four(
+    x: Buffer, g: Buffer, axis: int, block: int, rows: int, row: int, weights: Buffer
+) -> Vector:
     """As `push_pairs`, for one coordinate and four rows of a block. Returns the sums folded."""
     width, i = lanes(x), axis + block + row
     a, b, c, d = repeat(x, i), repeat(x, i + 1), repeat(x, i + 2), repeat(x, i + 3)
     sa = sb = sc = sd = splat(x, 0.0)
     for j in range(0, block + width, width):
-        position, others, at = load(x, axis + j), load(g, axis + j), (j + row) * width
+        position, others, at = load(x, axis + j), load(g, axis + j), j * rows + row * width
         others, sa = _push(position - a, load(weights, at), others, sa)
         others, sb = _push(position - b, load(weights, at + width), others, sb)
         others, sc = _push(position - c, load(weights, at + 2 * width), others, sc)
@@ -247,22 +249,25 @@ def _push_four(x: Buffer, g: Buffer, axis: int, block: int, row: int, weights: B
 
 
 @inlined
-def _weigh_block(interaction: Interaction, n: int, x: Buffer, block: int, weights: Buffer) -> None:
-    """Vector j + row of `weights` is for particle block + row and the earlier ones from j on."""
+def _weigh_block(
+    interaction: Interaction, n: int, x: Buffer, block: int, rows: int, weights: Buffer
+) -> None:
+    """For each vector of earlier particles, `weights` gets one for each row of the block."""
     p, width, end = padded(n), lanes(x), block + lanes(x)
     for j in range(0, end, width):
         a, b, c = load3(x, p, j)
-        for row in range(width):
-            centre = particle(x, p, block + row)
-            dx, dy, dz = a - centre[0], b - centre[1], c - centre[2]
-            store(weights, (j + row) * width, dx * dx + dy * dy + dz * dz)
-    weigh(interaction, end * width, weights)
-    for row in range(width):
-        at = (block + row) * width
+        for group in range(0, rows, 4):
+            for row in (group, group + 1, group + 2, group + 3):
+                centre = particle(x, p, block + row)
+                dx, dy, dz = a - centre[0], b - centre[1], c - centre[2]
+                store(weights, j * rows + row * width, dx * dx + dy * dy + dz * dz)
+    weigh(interaction, end * rows, weights)
+    for row in range(rows):
+        at = block * rows + row * width
         store(weights, at, first(load(weights, at), row, 0.0))
-    for row in range(n - block, width):
+    for row in range(n - block, rows):
         for j in range(0, end, width):
-            store(weights, (j + row) * width, splat(x, 0.0))
+            store(weights, j * rows + row * width, splat(x, 0.0))
 
 
 @inner
@@ -276,10 +281,13 @@ def gradient(interaction: Interaction, n: int, x: Buffer, g: Buffer, scratch: Bu
     sums = p * width
     clear(g)
     for block in range(0, n, width):
-        _weigh_block(interaction, n, x, block, scratch)
+        rows = min(width, (n - block + 3) // 4 * 4)  # the last block is mostly padding
+        _weigh_block(interaction, n, x, block, rows, scratch)
         for axis in (0, p, 2 * p):
             for row in range(0, width, 4):
-                folded = _push_four(x, g, axis, block, row, scratch)
+                folded = splat(x, 0.0)
+                if row < rows:
+                    folded = _push_four(x, g, axis, block, rows, row, scratch)
                 store(scratch, sums + row // 4 * width, folded)
             # Folding on two by two ends in a vector whose lane l is the sum for the l-th particle.
             for k in range(width // 4 - 1):

@@ -16,7 +16,7 @@ import numpy as np
 
 from catalog.builders.kernels.jit import inner, kernel
 from catalog.builders.kernels.optimizers import workspace
-from catalog.builders.kernels.pairs import Interaction, crowding, pack
+from catalog.builders.kernels.pairs import Interaction, clear, crowding, pack, padded
 from catalog.builders.kernels.simd import Buffer
 from catalog.entry import Entry, Saddle
 from catalog.support.arrays import Floats
@@ -83,17 +83,17 @@ def _fingerprint_points(points: Floats, x: Buffer, out: Buffer) -> None:
 
 @inner
 def _fingerprint(n: int, x: Buffer, out: Buffer) -> None:
-    crowding(n, x, out)
-    # Shell sort, since Numba's own sort allocates.
-    gap = n
-    while gap > 1:
-        gap = max(1, gap * 3 // 8)
-        for i in range(gap, n):
-            value, j = out[i], i
-            while j >= gap and out[j - gap] > value:
-                out[j] = out[j - gap]
-                j -= gap
-            out[j] = value
+    clear(out)
+    values = out[padded(n) :]
+    crowding(n, x, values)
+    # Sorting by counting has no branch to mispredict. Equal values leave gaps, which are filled.
+    for i in range(n):
+        place = 0
+        for j in range(n):
+            place += values[j] < values[i]
+        out[place] = values[i]
+    for i in range(1, n):
+        out[i] = max(out[i], out[i - 1])
 
 
 @inner
