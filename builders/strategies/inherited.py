@@ -9,20 +9,17 @@ import numpy as np
 from catalog.builders.relaxation.relax import SHORT_STRIDE, STRIDE, Starts
 from catalog.builders.strategies.pattern import Pattern, starts_of
 from catalog.builders.strategies.request import Request
-from catalog.geometry.sites import growth_sites
 from catalog.support.arrays import Floats, Integers
 from catalog.support.tolerances import SYMMETRY
 
 
 def growth(request: Request) -> Starts:
     """Add a particle over each inequivalent hull triangle (Ridgway and Cheviakov)."""
-    parent = request.source
-    symmetry = request.symmetry()
-    sites = growth_sites(parent, symmetry, triangles=request.triangles())[request.part]
+    parent, sites = request.source, request.sites()[request.part]
     points = np.concatenate(
         [np.broadcast_to(parent, (len(sites), *parent.shape)), sites[:, None]], axis=1
     )
-    if len(symmetry.matrices) == 1 or not request.keep_symmetry:
+    if not request.keep_symmetry or len((symmetry := request.symmetry()).matrices) == 1:
         return Starts(points)
     permutations = np.pad(symmetry.permutations, ((0, 0), (0, 1)), constant_values=len(parent))
     moves = np.linalg.norm(sites @ symmetry.matrices.swapaxes(1, 2) - sites, axis=2)

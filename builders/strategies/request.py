@@ -8,9 +8,10 @@ from scipy.spatial import KDTree
 
 from catalog.builders.strategies.pattern import Pattern, draw_subgroup
 from catalog.geometry import hull
+from catalog.geometry.sites import growth_sites
 from catalog.geometry.symmetry import Symmetry, operations
 from catalog.potentials import Potential
-from catalog.support.arrays import Floats, Integers
+from catalog.support.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -44,28 +45,36 @@ class Request:
 
     def symmetry(self) -> Symmetry:
         """The source's symmetry operations."""
-        if self.group is None:
-            return _operations(self.source.tobytes())
-        if len(self.group) == 1:
-            return Symmetry(self.group, np.arange(len(self.source))[None])
-        return Symmetry(self.group, KDTree(self.source).query(self.source @ self.group.mT)[1])
+        return _symmetry(*self._key)
 
-    def triangles(self) -> Integers | None:
-        """Those of the source's hull, if it is known to have no other faces."""
-        return _triangles(self.source.tobytes()) if self.triangles_only else None
+    def sites(self) -> Floats:
+        """Where growth adds a particle to the source."""
+        return _sites(*self._key, self.triangles_only)
 
     def pattern(self, rng: np.random.Generator) -> Pattern:
         """The source under a random part of its symmetry, which the starts can keep."""
         group = self.symmetry().matrices if self.group is None else self.group
         return Pattern.of(self.source, draw_subgroup(group, self.N - len(self.source), rng))
 
+    @property
+    def _key(self) -> tuple[bytes, bytes | None]:
+        return self.source.tobytes(), None if self.group is None else self.group.tobytes()
+
 
 @functools.lru_cache(maxsize=64)
-def _operations(points: bytes) -> Symmetry:
-    return operations(np.frombuffer(points).reshape(-1, 3))
+def _symmetry(source: bytes, group: bytes | None) -> Symmetry:
+    points = np.frombuffer(source).reshape(-1, 3)
+    if group is None:
+        return operations(points)
+    matrices = np.frombuffer(group).reshape(-1, 3, 3).copy()
+    if len(matrices) == 1:
+        return Symmetry(matrices, np.arange(len(points))[None])
+    return Symmetry(matrices, KDTree(points).query(points @ matrices.mT)[1])
 
 
 @functools.lru_cache(maxsize=512)
-def _triangles(points: bytes) -> Integers:
+def _sites(source: bytes, group: bytes | None, triangles_only: bool) -> Floats:
     """All of a size's sources take turns, so each comes back once for every part of its starts."""
-    return hull.triangles(np.frombuffer(points).reshape(-1, 3))
+    points = np.frombuffer(source).reshape(-1, 3)
+    triangles = hull.triangles(points) if triangles_only else None
+    return growth_sites(points, _symmetry(source, group), triangles=triangles)
