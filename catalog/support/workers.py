@@ -71,13 +71,14 @@ def local_executor(
 
     For work that is known to be `long`, the workers start at once, while the caller prepares it.
     Work that is mostly `compiled` leaves the GIL free. The caller's process is then one of two
-    workers, which saves a process's start and memory. It has too many to feed if there are more.
+    workers, and the other starts only once two threads have left a core idle for long enough. That
+    saves processes' starts and memory. The caller has too many to feed if there are more.
     """
     processes = 0 if count == 1 or not sys.executable else 1 if count == 2 and compiled else count
     executor = _LocalExecutor(count, processes, warm_up)
     with threadpool_limits(1):
         try:
-            if long:
+            if long and processes == count:
                 executor.start()
             yield executor
         finally:
@@ -118,7 +119,7 @@ class _LocalExecutor:
         self._threads = ThreadPoolExecutor(count, initializer=use_one_blas_thread)
         self._workers: list[_Worker] = []
         self._idle: deque[_Worker] = deque()
-        self._start_at = time.monotonic() + _START_AFTER_SECONDS
+        self._began, self._unused = time.monotonic(), 0.0  # by the cores, while the caller waited
         self._first_result = threading.Event()
 
     def start(self) -> None:
@@ -144,9 +145,12 @@ class _LocalExecutor:
         self._first_result.set()
 
     def _next(self, pending: deque[Future[R]]) -> R:
+        before = self._count * time.monotonic() - time.process_time()
         result = pending.popleft().result()
         self._first_result.set()
-        if time.monotonic() > self._start_at:
+        self._unused += self._count * time.monotonic() - time.process_time() - before
+        waited = self._unused if self._processes < self._count else time.monotonic() - self._began
+        if waited > _START_AFTER_SECONDS:
             self.start()
         return result
 

@@ -60,10 +60,12 @@ def test_a_worker_that_dies_is_reported(executor):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_compiled_work_on_two_cores_starts_one_process_at_once_and_shares_with_it():
+def test_compiled_work_on_two_cores_starts_one_process_when_the_threads_leave_a_core_idle():
     children = Path(f"/proc/self/task/{threading.get_native_id()}/children")
     before = set(children.read_text().split())
     with local_executor(2, long=True, compiled=True) as executor:
+        assert set(children.read_text().split()) == before
+        list(executor.map(time.sleep, [(0.7,)] * 2))
         (child,) = set(children.read_text().split()) - before
         seen, deadline = set(), time.monotonic() + 60
         while len(seen) < 2 and time.monotonic() < deadline:
