@@ -23,10 +23,12 @@ from benchmarks.common import growth_starts, level_of, show
 from catalog.builders.kernels.recognition import Known
 from catalog.builders.relaxation.relax import Starts, relax
 from catalog.potentials import POTENTIALS
+from catalog.support.arrays import Floats
 
 NE = POTENTIALS["ne"]
 # A shared machine's speed drifts, so the comparison of workers is repeated.
 _TURNS = 3
+_WAYS = ((1, 1), (1, 2), (2, 1))  # builds at once, and the workers of each
 
 
 def build(path: Path, *options: object, potential: str = "ne") -> dict[str, float]:
@@ -70,7 +72,8 @@ def _resident(pid: int) -> int:
 def start(folder: Path) -> None:
     """Growth to N = 120 from a copy of the shipped minima. Start-up and storage are counted.
 
-    Two separate builds at once show how much a second core can give on this machine.
+    Two separate builds at once show how much a second core can give on this machine. SciPy is
+    timed before each build, so that it meets the same drifts.
     """
     base = catalog.export(folder / "base.duckdb", "ne", "119-120")
     with duckdb.connect(base) as connection:
@@ -81,21 +84,25 @@ def start(folder: Path) -> None:
         copy = Path(shutil.copy(base, folder / f"{name}.duckdb"))
         return build(copy, "--n", 120, "--strategy", "growth", "--workers", workers, "--seed", 1)
 
-    for turn in range(1, _TURNS + 1):
-        scipy = peers.scipy_lbfgsb(NE, starts).seconds / len(starts)
-        rows: list[dict[str, object]] = []
-        times = []
-        for builds, workers in ((1, 1), (1, 2), (2, 1)):
+    def report(title: str, scipy: float, times: Floats) -> None:
+        rows: list[dict[str, object]] = [
+            {"builds": builds, "workers each": workers, **last[builds, workers]}
+            | {"ms/start": 1e3 * each, "x SciPy": scipy / each, "x 1 worker": times[0] / each}
+            for (builds, workers), each in zip(_WAYS, times, strict=True)
+        ]
+        show(f"build, ne, N = 120, {title} (SciPy: {1e3 * scipy:.1f} ms a start)", rows)
+
+    peer, ours = np.empty((2, _TURNS, len(_WAYS)))
+    last = {}
+    for turn in range(_TURNS):
+        for way, (builds, workers) in enumerate(_WAYS):
+            peer[turn, way] = peers.scipy_lbfgsb(NE, starts).seconds / len(starts)
             with ThreadPoolExecutor(builds) as threads:
                 results = list(threads.map(grow, range(builds), [workers] * builds))
-            times.append(1 / sum(each["starts"] / each["seconds"] for each in results))
-            ratios = {
-                "ms/start": 1e3 * times[-1],
-                "x SciPy": scipy / times[-1],
-                "x 1 worker": times[0] / times[-1],
-            }
-            rows.append({"builds": builds, "workers each": workers, **results[0], **ratios})
-        show(f"build, ne, N = 120, turn {turn} (SciPy: {1e3 * scipy:.1f} ms a start)", rows)
+            ours[turn, way] = 1 / sum(each["starts"] / each["seconds"] for each in results)
+            last[builds, workers] = {key: results[0][key] for key in ("MB", "starts", "new")}
+        report(f"turn {turn + 1}", peer[turn].mean(), ours[turn])
+    report("all turns", peer.mean(), ours.mean(axis=0))
 
 
 def sizes(folder: Path) -> None:
