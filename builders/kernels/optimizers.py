@@ -51,6 +51,8 @@ _STALE = 0.4
 _LINEAR, _MOST_EXTENSION = 0.3, 3.0
 # Rounding the coordinates leaves a gradient of 0.5 ε · stiffness · √n. This is safely above that.
 _ROUNDING = 1.5
+# Beyond this exponent, the closest pairs are so much stiffer than the rest that it grows in step.
+_STEEP = 8
 # The paper's step is β a₀ / (largest starting force), with β = 0.5 and a₀ half the spacing.
 _PAPER_STEP = 0.5 * 0.5
 # A step is stable below 2/λ, and the largest λ is about six times a pair's stiffness.
@@ -146,7 +148,8 @@ def begin(interaction: Interaction, n: int, work: Workspace, orbits: Orbits) -> 
     state = work.state
     state[EVALUATIONS] = state[DROP] = state[_PAIRS] = state[_LAST_STEP] = 0
     state[_BOOST], state[_TRAVEL] = 1, math.inf
-    state[_NOISE] = _ROUNDING * np.finfo(work.x.dtype).eps * interaction.stiffness * math.sqrt(n)
+    rounding = _ROUNDING * np.finfo(work.x.dtype).eps * max(1, interaction.exponent / _STEEP)
+    state[_NOISE] = rounding * interaction.stiffness * math.sqrt(n)
     _evaluate(interaction, n, work, orbits)
     step = _PAPER_STEP * interaction.spacing / _longest(n, work.g)
     # Weak forces would make that step unstable, or carry it out of a shallow basin.

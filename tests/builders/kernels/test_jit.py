@@ -29,7 +29,8 @@ def call(tmp_path):
             module.write_text(MODULE.format(value))
         script = f"{before}\nfrom module import answer\n{first}"
         script += "print(answer(), len(answer.stats.cache_hits))"
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | variables
+        host = {name: text for name, text in os.environ.items() if not name.startswith("NUMBA_CPU")}
+        environment = host | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | variables
         command = [sys.executable, "-B", "-c", script]
         answer, hits = subprocess.check_output(command, cwd=tmp_path, env=environment).split()
         return int(answer), bool(int(hits))

@@ -128,8 +128,8 @@ def test_a_plain_processor_and_no_place_for_a_cache_give_the_same_minimum(tmp_pa
         shutil.copytree(root / folder, tmp_path / folder, ignore=ignore)
     (tmp_path / "data").symlink_to(root / "data")
     # A file in the place of each cache folder stops the superuser too.
-    blocked = tmp_path / "builders/kernels/__pycache__"
-    blocked.touch()
+    for module in list(tmp_path.glob("builders/**/*.py")):
+        (blocked := module.with_name("__pycache__")).touch()
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     environment |= dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     script = (

@@ -95,10 +95,10 @@ def test_the_preconditioner_saves_a_third_of_the_steps_back_to_a_minimum(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "n"), [("riesz:3", 700), ("riesz:6.3", 300), ("riesz:20", 100)])
-def test_a_steep_potential_comes_to_rest_at_the_rounding_of_float32(name, n):
-    potential = parse_potential(name)
-    rough = relax(potential, random_starts(2, n), target=ROUGH)
+@pytest.mark.parametrize(("s", "n"), [(3, 700), (6.3, 300), (12, 300), (20, 100), (23.7, 60)])
+def test_a_steep_potential_comes_to_rest_at_the_rounding_of_float32(s, n):
+    potential = parse_potential(f"riesz:{s}")
+    rough = relax(potential, random_starts(2000 // n, n), target=ROUGH)
     exact = relax(potential, Starts(rough.points, stride=SHORT_STRIDE), single=False)
     assert (rough.outcomes == Outcome.CONVERGED).all() and rough.evaluations.max() < 2000
     assert (rough.energies - exact.energies).max() < ROUGH_ENERGY * energy_unit(potential, n)
