@@ -84,8 +84,12 @@ def sql(
 ) -> None:
     """Run a SELECT on the tables, such as minima, saddles, connections and coverage."""
     # DuckDB can be deaf to Ctrl-C for the whole of a long query, and there is nothing to tidy up.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    print_frame(catalog.Catalog(db).sql(query), form)
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        frame = catalog.Catalog(db).sql(query)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    print_frame(frame, form)
 
 
 def status(

@@ -4,6 +4,7 @@ import csv
 import gc
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -129,3 +130,8 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     os.close(screen)
     assert build.returncode == 0
     assert b"ne N=" in shown and b"/17" in shown
+
+
+def test_sql_gives_ctrl_c_back_to_its_caller():
+    assert run("sql", "SELECT 1 AS one", "--format", "csv").stdout == "one\n1\n"
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
