@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -33,15 +34,15 @@ def compare(level: Level, starts: Floats) -> list[dict[str, object]]:
     """Each shortcut's verdicts against float64 convergence from the point where it stopped."""
     potential = level.potential
     # Every second minimum is hidden from recognition, so that there is much to merge wrongly.
-    half = Level(potential, N)
+    half, nothing = Level(potential, level.N), Level(potential, level.N)
     for tracked in level.minima[::2]:
-        half.add(tracked.entry, stored=True)
+        half.add(replace(tracked.entry, coordinates=tracked.coordinates), stored=True)
     reference = identities(level, relax(potential, Starts(starts), single=False))
     rows: list[dict[str, object]] = [
         {"path": "float64, no recognition", "minima": len(set(reference))}
     ]
     for name, single, table in (
-        ("float32, no recognition", True, Level(potential, N)),
+        ("float32, no recognition", True, nothing),
         ("float64, recognition", False, half),
         ("float32, recognition", True, half),
     ):
