@@ -39,7 +39,13 @@ def compare(level: Level, starts: Floats) -> list[dict[str, object]]:
         half.add(replace(tracked.entry, coordinates=tracked.coordinates), stored=True)
     reference = identities(level, relax(potential, Starts(starts), single=False))
     rows: list[dict[str, object]] = [
-        {"path": "float64, no recognition", "minima": len(set(reference))}
+        {
+            "path": "float64, no recognition",
+            "minima": len(set(reference)),
+            "same end as float64": None,
+            "recognised": 0,
+            "wrongly": 0,
+        }
     ]
     for name, single, table in (
         ("float32, no recognition", True, nothing),
@@ -76,7 +82,7 @@ def main(name: str) -> bool:
     drawn = random_points((STARTS - len(grown)) * N, rng).reshape(-1, N, 3)
     rows = compare(level, np.concatenate([grown, drawn]))
     show(f"{name}, N = {N}, {STARTS:,} starts", rows)
-    return not any(row.get("wrongly") for row in rows)
+    return not any(row["wrongly"] for row in rows)
 
 
 if __name__ == "__main__":
