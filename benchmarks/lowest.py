@@ -29,7 +29,7 @@ from catalog.support.tolerances import PUBLISHED_ENERGY
 
 COULOMB = POTENTIALS["coulomb"]
 _SIZES = range(341, 351)
-_HOPES, _HOPE_SIZES, _HOPE_SECONDS = (2, 4, 16, 256), range(250, 350, 2), 0.6
+_HOPES, _HOPE_SIZES, _HOPE_SECONDS = (4, 256), range(250, 350), 0.7
 # Plain basin hopping: the step of every particle in spacings, and the temperature in energy units.
 _HOP, _TEMPERATURE = 0.25, 0.005
 
