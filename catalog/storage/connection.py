@@ -27,6 +27,8 @@ _NEW_FILE_OPTIONS = "STORAGE_VERSION 'v1.2.0'"
 # Before its blocks, a file has three headers.
 _HEADER_BYTES = 3 * 4096
 _IMPORTED_IN = os.getpid()
+# The inode, size and time at which a file was found whole: that costs as much as five queries.
+_found_whole: dict[Path, tuple[int, int, int]] = {}
 
 
 def in_memory() -> Connection:
@@ -103,7 +105,7 @@ def reading(path: Path) -> Iterator[Connection]:
     before = path.stat()
     with attached(path) as connection:
         if os.path.samestat(before, now := path.stat()):  # or else a commit has just replaced it
-            _check_length(connection, path, now.st_size)
+            _check_length(connection, path, now)
         _check_schema(connection, path)
         yield connection
 
@@ -142,11 +144,13 @@ def _spill_folder() -> str:
         return ""  # with no writable folder that DuckDB can name, a query has to fit in memory
 
 
-def _check_length(connection: Connection, path: Path, size: int) -> None:
+def _check_length(connection: Connection, path: Path, status: os.stat_result) -> None:
     """DuckDB notices that a file is cut short only when it needs a block that is gone."""
     query = "SELECT block_size, total_blocks FROM pragma_database_size() WHERE database_name='file'"
     [(block, total)] = connection.execute(query).fetchall()
-    if (held := (size - _HEADER_BYTES) // block) >= total:
+    held = (status.st_size - _HEADER_BYTES) // block
+    state = (status.st_ino, status.st_size, status.st_mtime_ns)
+    if held >= total or _found_whole.get(path) == state:
         return
     # DuckDB itself cuts unused blocks off the end.
     query = "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = 'file'"
@@ -158,6 +162,7 @@ def _check_length(connection: Connection, path: Path, size: int) -> None:
         )
     if connection.execute(f"FROM ({' UNION '.join(used)}) WHERE block_id >= {held}").fetchall():
         raise StorageError(f"{path} is cut short, as by a copy that broke off: copy it again")
+    _found_whole[path] = state
 
 
 def _check_schema(connection: Connection, path: Path) -> None:

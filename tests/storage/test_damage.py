@@ -224,3 +224,6 @@ def test_a_file_that_duckdb_has_shrunk_is_not_taken_for_cut(whole):
         with duckdb.connect("mine.duckdb") as own:
             own.execute(change)
         assert len(catalog.open("mine.duckdb").minima()) == 4
+    os.truncate("mine.duckdb", os.path.getsize("mine.duckdb") - 2**18)
+    with pytest.raises(catalog.StorageError, match=r"cut short|cannot open"):
+        catalog.open("mine.duckdb")
