@@ -125,6 +125,8 @@ def test_a_size_is_searched_longer_if_its_lowest_is_rare_or_above_its_neighbours
 def test_a_longer_search_reaches_further_up_the_pool_but_favours_its_lowest(tmp_path):
     def batches_by_rank(starts):
         path = catalog.export(tmp_path / f"{starts}.duckdb", "coulomb", 116)
+        with duckdb.connect(path) as own:
+            own.execute("DELETE FROM expansions")  # those of the census
         built = catalog.build(
             path, "coulomb", 116, strategy="defects", starts=starts, lowest_above=100, workers=1
         )
