@@ -21,9 +21,9 @@ COULOMB, STARTS = POTENTIALS["coulomb"], 30
 
 def compare(n: int) -> list[dict[str, object]]:
     """Nothing is known beforehand, so each of our searches converges in float64."""
-    source, nothing = catalog.get("coulomb", n).coordinates, Level(COULOMB, n).known()
+    source, nothing = catalog.get("coulomb", n), Level(COULOMB, n).known()
     context = jobs.Context(COULOMB, nothing, nothing)
-    pairs = starts(source, range(STARTS), np.random.default_rng((n,)))
+    pairs = starts(COULOMB, source.coordinates, range(STARTS), np.random.default_rng((n,)))
 
     def ours() -> list[Floats]:
         return [each.coordinates for each in jobs.search(context, source, range(STARTS), (n,))]

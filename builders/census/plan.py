@@ -17,7 +17,7 @@ from catalog.support.arguments import parse_integer
 PLAN = SHIPPED.with_name("census.toml")
 _NEEDED = ("seed", "potential", "N")
 _OF_A_BUILD = ("strategy", "starts", "effort", "keep", "lowest_above", "transition_states")
-_OPTIONAL = (*_OF_A_BUILD, "spread", "close", "repeat")
+_OPTIONAL = (*_OF_A_BUILD, "spread", "close", "repeat", "barriers_only")
 _CLOSING = ("growth", "removal", "transfer")
 
 # What tells a run from the others of a plan: its seed, potentials and sizes, and whether its
@@ -88,7 +88,10 @@ def _steps(row: dict[str, Any], number: int) -> Iterator[Step]:
     first = parse_integer(row.pop("seed"), "the seed", least=0)
     repeat = parse_integer(row.pop("repeat", 1), "repeat")
     spread, close = row.pop("spread", None), row.pop("close", None)
-    search, closure = parse_settings(**row), None
+    barriers_only = bool(row.pop("barriers_only", False))
+    search, closure = replace(parse_settings(**row), barriers_only=barriers_only), None
+    if barriers_only and not search.transition_states:
+        raise InputError("`barriers_only` goes with `transition_states`")
     if spread is not None:
         drawn = all(STRATEGIES[name].sampled for name in search.strategies)
         if not drawn or search.starts or search.keep or max(search.sizes) > search.lowest_above:

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from catalog.builders.census.networks import new_connections
-from catalog.builders.search.transitions.search import FOUND_BY
+from catalog.builders.search.transitions.summits import FOUND_BY
 from catalog.entry import Entry, Minimum
 from catalog.errors import CatalogError, CatalogWarning
 from catalog.geometry.sphere import from_angles, to_angles

@@ -165,16 +165,17 @@ def climb(
     """Move (n, 3) points to a saddle. Returns the gradient norm there, or NaN if none is reached.
 
     They are first pushed along `work.mode` for as long as that gets harder, unless `push`, the
-    first step in spacings, is 0. The `target` is a gradient norm over the force scale.
+    first step in spacings, is 0. The steps after a short push are short too, so as not to pass a
+    saddle close by. The `target` is a gradient norm over the force scale.
     """
-    n, a, slope = len(points), interaction.spacing, -math.inf
+    n, a, slope, longest = len(points), interaction.spacing, -math.inf, _ALONG
     pack(points, work.x)
     for step in range(_STEPS):
         scale = gradient(interaction, n, work.x, work.g, work.scratch)
         if push:
             before, slope = slope, inner_product(work.g, work.mode)
             if step >= 2 and not slope > before:
-                push = 0.0
+                push, longest = 0.0, min(push, _ALONG)
                 assign(1.0, work.step, work.mode)
         curvature = _soften(interaction, n, work, 0 if push else _TURNS)
         along, push = push * a, min(1.5 * push, _PUSH)
@@ -185,8 +186,8 @@ def climb(
                 return norm
             slope = inner_product(work.g, work.mode)
             along = 2 * slope / (abs(curvature) + math.hypot(curvature, 2 * slope / a))
-            if curvature > 0 or abs(along) > _ALONG * a:
-                along = math.copysign(_ALONG * a, slope)
+            if curvature > 0 or abs(along) > longest * a:
+                along, longest = math.copysign(longest * a, slope), min(1.1 * longest, _ALONG)
         _advance(interaction, n, work, along)
     return math.nan
 

@@ -45,6 +45,7 @@ class Settings:
     seed: int | None
     start_from: str | None = None  # SHIPPED, or the absolute path of a catalog
     transition_states: bool = False
+    barriers_only: bool = False  # descend only from the saddles that may lower a barrier
     quotas: Quotas | None = None  # `starts` is then their total
 
     @property
@@ -59,7 +60,7 @@ class Settings:
         """JSON that is the same for the same command, the seed aside."""
         values = asdict(self) | {"sizes": format_sizes(self.sizes)}
         del values["seed"]
-        for name in ("start_from", "transition_states"):
+        for name in ("start_from", "transition_states", "barriers_only"):
             if not values[name]:
                 del values[name]
         if values.pop("quotas") is not None:

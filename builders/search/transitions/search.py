@@ -1,6 +1,5 @@
 """The search for transition states: climb from each minimum, and descend from each new saddle."""
 
-import bisect
 import math
 from collections import Counter
 from dataclasses import replace
@@ -9,23 +8,22 @@ import numpy as np
 
 from catalog.analysis import network
 from catalog.builders.search.kind import Kind, Step, Tick
-from catalog.builders.search.level import Level, Levels, Link, TrackedEntry, order
+from catalog.builders.search.level import Level, Levels, TrackedEntry
 from catalog.builders.search.policy import Plan, number_of
 from catalog.builders.search.settings import Settings
 from catalog.builders.search.transitions import jobs
+from catalog.builders.search.transitions.starts import CYCLE
+from catalog.builders.search.transitions.summits import Summits
 from catalog.entry import Entry
-from catalog.geometry.identity import by_energy, find_same
 from catalog.storage.connection import Connection
 from catalog.storage.writing import put_rows
-from catalog.support.arrays import Floats
 from catalog.support.workers import Executor
 
-FOUND_BY = "transition"
 # At effort 1, each minimum gets this many starts, and a size at least the second number in all.
-_STARTS, _STARTS_OF_A_SIZE = 180, 3000
+_STARTS, _STARTS_OF_A_SIZE = CYCLE, 3000
 # A minimum with no route to the lowest gets up to this many times its starts.
 _STRANDED = 16
-_BATCH = 60
+_BATCH = 30
 # Three particles have no transition state.
 _FEWEST_PARTICLES = 4
 
@@ -43,30 +41,23 @@ class Transitions(Kind):
 
     def run(self, plan: Plan, executor: Executor, tick: Tick) -> None:
         due, self._due = self._due, {}
-        minima = {level: list(level.minima) for level in due}
-        contexts = {level: _context(level) for level in due}
-        summits = {level: _met_by_chance(level) for level in due}
+        contexts = {level: _context(level, self.settings.barriers_only) for level in due}
+        summits = {level: Summits(level) for level in due}
         sources = [(level, source) for level in due for source in due[level]]
         work = [(contexts[level], *self._batch(level, source)) for level, source in sources]
         for (level, source), found in zip(sources, executor.map(jobs.search, work), strict=True):
             level.climbs[source.id] += _BATCH
             level.changed = True
             for summit in found:
-                if not find_same(summit.coordinates, summit.energy, summits[level]):
-                    bisect.insort(summits[level], summit, key=by_energy)
+                summits[level].add(summit)
             tick(level)
-        new = [(level, s) for level in due for s in summits[level] if not _is_linked(level, s)]
-        results = executor.map(jobs.connect, [(contexts[level], s.coordinates) for level, s in new])
-        for (level, _), connected in zip(new, results, strict=True):
-            if connected:
-                ends = [
-                    minima[level][end] if isinstance(end, int) else _admit(level, end)
-                    for end in connected.ends
-                ]
-                a, b = sorted(ends, key=order)
-                link = Link(a.id, b.id, connected.near_fork)
-                level.links.setdefault(_admit(level, connected.saddle).id, link)
-            tick(level)
+        while new := [(level, summit) for level in due for summit in summits[level].take()]:
+            following = [(contexts[level], summit.coordinates) for level, summit in new]
+            results = executor.map(jobs.connect, following)
+            for (level, summit), connected in zip(new, results, strict=True):
+                if connected:
+                    summits[level].link(summit, connected)
+                tick(level)
 
     def write(self, connection: Connection, run: int, finished: bool) -> None:
         links, searches = [], []
@@ -99,43 +90,26 @@ class Transitions(Kind):
         cost = _BATCH * (0.2 + 3 * (level.N / 120) ** 2)
         if due:
             due.sort(key=lambda each: level.climbs[each.id])
-            self._due[level] = due[: math.ceil(plan.room / cost)]
+            # A guess is judged best beside those from all other minima.
+            count = None if self.settings.barriers_only else math.ceil(plan.room / cost)
+            self._due[level] = due[:count]
             plan.room -= cost * len(self._due[level])
             plan.busy.add(level)
             level.open()
 
-    def _batch(self, level: Level, source: TrackedEntry) -> tuple[Floats, range, tuple[int, ...]]:
+    def _batch(self, level: Level, source: TrackedEntry) -> tuple[Entry, range, tuple[int, ...]]:
         done = level.climbs[source.id]
         count = _BATCH if level.N >= _FEWEST_PARTICLES else 0
         return (
-            source.coordinates,
+            replace(source.entry, coordinates=source.coordinates),
             range(done, done + count),
             (self._seed, number_of(source.id), done),
         )
 
 
-def _context(level: Level) -> jobs.Context:
+def _context(level: Level, guess: bool) -> jobs.Context:
     linked = [each for each in level.entries if each.id in level.links]
-    return jobs.Context(level.potential, level.known(linked), level.known(level.minima))
-
-
-def _met_by_chance(level: Level) -> list[jobs.Summit]:
-    """The transition states that a search for minima has stored. They join the first round."""
-    return [
-        jobs.Summit(each.energy, each.coordinates)
-        for each in level.entries
-        if not level.climbs and jobs.is_transition_state(each.entry)
-    ]
-
-
-def _is_linked(level: Level, summit: jobs.Summit) -> bool:
-    tracked = level.find(summit.energy, summit.coordinates)
-    return tracked is not None and tracked.id in level.links
-
-
-def _admit(level: Level, entry: Entry) -> TrackedEntry:
-    known = level.find(entry.energy, entry.coordinates)
-    return known or level.add(replace(entry, found_by=FOUND_BY))
+    return jobs.Context(level.potential, level.known(linked), level.known(level.minima), guess)
 
 
 def _stranded(level: Level, sources: list[TrackedEntry]) -> list[TrackedEntry]:
