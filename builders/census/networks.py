@@ -1,15 +1,18 @@
-"""Which of a build's transition states are packed. The validators confirm the ends of each."""
+"""Packing a build's transition states. The validators confirm the ends of each, as it is packed."""
 
 import warnings
-from collections.abc import Container, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from catalog.analysis import network
 from catalog.analysis.landscape import ends_of, landscape
+from catalog.builders.census.rounding import as_offsets
 from catalog.entry import Entry
 from catalog.errors import CatalogWarning
+from catalog.storage.packing import PackedTables, Rounded
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
+from catalog.support.arrays import Floats
 from catalog.support.progress import Progress
 from catalog.support.workers import Executor
 from catalog.validators.connections import check_ends
@@ -18,43 +21,61 @@ from catalog.validators.connections import check_ends
 ALL_UP_TO = 80
 
 
-def new_connections(
-    store: Store, packed: Container[str], executor: Executor, progress: Progress
-) -> Iterator[dict[str, Any]]:
-    """The rows of `connections` to add, where `packed` has the saddles of those that are there."""
+class Link(NamedTuple):
+    """A row of `connections`, and its saddle unless that is packed already."""
+
+    row: dict[str, Any]
+    rounded: Rounded | None
+
+
+def new_links(
+    store: Store, tables: PackedTables, executor: Executor, progress: Progress
+) -> Iterator[Link]:
+    """Those that the tables lack, between minima that they hold, by potential and size."""
     levels = store.rows("SELECT DISTINCT potential, N FROM connections ORDER BY ALL")
     for done, (name, size) in enumerate(levels):
         progress(f"confirming the transition states of {name}", done, len(levels))
-        for row in _confirmed(store, name, size, packed, executor):
-            yield row | {"potential": name, "N": size}
+        yield from _links_of(store, tables, name, size, executor)
 
 
-def _confirmed(
-    store: Store, name: str, size: int, packed: Container[str], executor: Executor
-) -> list[dict[str, Any]]:
+def _links_of(
+    store: Store, tables: PackedTables, name: str, size: int, executor: Executor
+) -> list[Link]:
     """One that fails is left out, and the tree is then drawn anew."""
     land, at = landscape(store, name, size), ("potential = ? AND N = ?", [name, size])
-    states = land.transition_states.rename(columns={"id": "saddle_id"}).drop(columns="energy")
-    forks: dict[str, bool | None] = {}
+    packed, connected, states = tables.ids(), tables.connected(), land.transition_states
+    states = states.loc[[{a, b} <= packed for a, b in states[["minimum_a", "minimum_b"]].values]]
+    links: dict[str, Link] = {}
     while True:
         tree = network.spanning_tree(len(land.minima), ends_of(land.minima, states))
         chosen = states if size <= ALL_UP_TO else states.iloc[tree]
-        rows = [row for row in chosen.itertuples(index=False) if row[0] not in packed]
-        if not (waiting := [row for row in rows if row[0] not in forks]):
-            return [
-                dict(zip(states.columns, (*row[:3], forks[row[0]]), strict=True)) for row in rows
-            ]
+        rows = chosen[["id", "minimum_a", "minimum_b", "near_fork"]].values
+        rows = [row for row in rows if row[0] not in connected]
+        if not (waiting := [row for row in rows if row[0] not in links]):
+            return [links[row[0]] for row in rows]
         held = {each.id: each for table in ENTRY_TABLES for each in store.fetch(table, *at)}
-        jobs = [(*(held[key] for key in row[:3]), row[3]) for row in waiting]
-        for row, near_fork in zip(waiting, executor.map(_near_fork, jobs), strict=True):
-            forks[row[0]] = near_fork
-            if near_fork is None:
-                message = f"{row[0]} is left out, since the validators reach other ends"
+        angles = tables.angles_of_minima(name, size)
+        jobs = [
+            (held[key], held[a], held[b], fork, {e: angles[e] for e in (a, b) if key not in packed})
+            for key, a, b, fork in waiting
+        ]
+        for (key, *_), link in zip(waiting, executor.map(_confirm, jobs), strict=True):
+            if link:
+                links[key] = link
+            else:
+                message = f"{key} is left out, since the validators reach other ends"
                 warnings.warn(message, CatalogWarning, stacklevel=2)
-                states = states[states["saddle_id"] != row[0]]
+                states = states[states["id"] != key]
 
 
-def _near_fork(saddle: Entry, a: Entry, b: Entry, claimed: bool) -> bool | None:
-    """Whether the builder or the validators see a fork; None if no descent reaches the ends."""
-    tries = [True] if claimed else [False, True]
-    return next((fork for fork in tries if not check_ends(saddle, a, b, fork)), None)
+def _confirm(
+    saddle: Entry, a: Entry, b: Entry, near_fork: bool, bases: dict[str, Floats]
+) -> Link | None:
+    """None if no descent reaches the ends. A fork that either side sees is recorded."""
+    for rounded in as_offsets(saddle, bases) if bases else [None]:
+        for fork in [True] if near_fork else [False, True]:
+            if not check_ends(rounded.entry if rounded else saddle, a, b, fork):
+                ends = {"minimum_a": a.id, "minimum_b": b.id, "near_fork": fork}
+                row = {"saddle_id": saddle.id, "potential": saddle.potential, "N": saddle.N}
+                return Link(row | ends, rounded)
+    return None

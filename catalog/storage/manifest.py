@@ -27,6 +27,7 @@ class Record:
     potential: str | None = None
     first_N: int = 0
     last_N: int = 0
+    offsets: bool = False  # from the angles of minima, which other files hold
 
     def covers(self, potential: str, N: int) -> bool:
         """Whether it may hold coordinates of this potential and size."""

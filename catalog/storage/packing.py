@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from catalog.entry import Entry
 from catalog.errors import CatalogError
@@ -19,7 +21,7 @@ from catalog.storage.schema import ENTRY_TABLES, LOWEST_ONLY, TABLES, create_tab
 from catalog.storage.store import Store
 from catalog.storage.writing import drop_dangling, incoming, insert_rows, rank_anew, update_entries
 from catalog.support import system
-from catalog.support.arrays import Integers
+from catalog.support.arrays import Floats, Integers
 from catalog.support.version import __version__
 
 _PARQUET = "FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 19"
@@ -36,8 +38,15 @@ FROM strategy_hits GROUP BY id, potential, N, strategy
 """
 
 Level = tuple[str, int]
-# An entry, the bits of its angles, and θ and φ in steps, shape (2, N).
-Rounded = tuple[Entry, int, Integers]
+
+
+class Rounded(NamedTuple):
+    """An entry as it will be read back, and its θ and φ in steps, with shape (2, N)."""
+
+    entry: Entry
+    bits: float
+    steps: Integers
+    base: str | None = None  # the minimum from whose angles the steps count, if not from 0
 
 
 class PackedTables:
@@ -66,6 +75,17 @@ class PackedTables:
     def connected(self) -> set[str]:
         """The ids of the saddles that have ends."""
         return {key for (key,) in self._rows("SELECT saddle_id FROM connections")}
+
+    def angles_of_minima(self, potential: str, N: int) -> dict[str, Floats]:
+        """θ and φ as they are packed, with shape (2, N), by id."""
+        angles = {}
+        for name, held in self._files.items():
+            if held.table == "minima" and held.covers(potential, N):
+                path = self._draft / name if (self._draft / name).exists() else self._folder / name
+                query = f"SELECT id, bits, [theta, phi] FROM {shipped.read([path])} WHERE N = {N}"
+                for key, bits, steps in self._rows(query):
+                    angles[key] = np.array(steps) * shipped.angle_step(bits)
+        return angles
 
     def take_network(self, store: Store, connections: Sequence[dict[str, Any]]) -> None:
         """Add rows of `connections`, and a catalog's larger counts of the search for them."""
@@ -105,17 +125,22 @@ class PackedTables:
 
     def add(self, rounded: Sequence[Rounded]) -> None:
         """Add entries of one table and potential, in order of size, with a new file of points."""
-        first, last = rounded[0][0], rounded[-1][0]
+        first, last, offsets = rounded[0].entry, rounded[-1].entry, bool(rounded[0].base)
         table = table_of(first)
-        rows = [to_row(entry) | {"coordinates": None} for entry, _, _ in rounded]
+        rows = [to_row(each.entry) | {"coordinates": None} for each in rounded]
         insert_rows(self._connection, table, rows)
         # Windows allows no colon in a name.
-        stem = f"points/{table}-{first.potential.replace(':', '')}-N{first.N}-{last.N}"
+        kind, potential = "offsets" if offsets else table, first.potential.replace(":", "")
+        stem = f"points/{kind}-{potential}-N{first.N}-{last.N}"
         name = next(n for k in count(1) if (n := f"{stem}-part{k}.parquet") not in self._files)
         _write_points(self._connection, rounded, self._draft / name)
-        described = manifest.describe(self._draft / name, f"coordinates of {len(rows)} {table}")
         self._files[name] = replace(
-            described, table=table, potential=first.potential, first_N=first.N, last_N=last.N
+            manifest.describe(self._draft / name, f"coordinates of {len(rows)} {table}"),
+            table=table,
+            potential=first.potential,
+            first_N=first.N,
+            last_N=last.N,
+            offsets=offsets,
         )
 
     def write(self) -> None:
@@ -217,13 +242,22 @@ def settle(folder: Path) -> None:
 
 def _write_points(connection: Connection, rounded: Sequence[Rounded], path: Path) -> None:
     rows = [
-        {"potential": e.potential, "N": e.N, "id": e.id, "bits": bits, "theta": theta, "phi": phi}
-        for e, bits, (theta, phi) in rounded
+        {"potential": e.potential, "N": e.N, "id": e.id, "base": base, "bits": bits}
+        | {"theta": theta, "phi": phi}
+        for e, bits, (theta, phi), base in rounded
     ]
+    columns = "bits::INTEGER AS bits, theta::BIGINT[] AS theta, phi::BIGINT[] AS phi FROM incoming"
+    if rounded[0].base:
+        lists = (
+            f"[(k + {shipped.NO_OFFSET})::DOUBLE FOR k IN {angle}::BIGINT[]] AS {angle}"
+            for angle in ("theta", "phi")
+        )
+        columns = (
+            f"base, bits::DOUBLE AS bits, {', '.join(lists)} FROM incoming ORDER BY N, base, id"
+        )
     with incoming(connection, rows):
         connection.execute(
-            "COPY (SELECT potential, N::INTEGER AS N, id, bits::INTEGER AS bits, "
-            "theta::BIGINT[] AS theta, phi::BIGINT[] AS phi FROM incoming) "
+            f"COPY (SELECT potential, N::INTEGER AS N, id, {columns}) "
             f"TO {utf8_literal(path)} ({_PARQUET}, ROW_GROUP_SIZE 2048)"
         )
 

@@ -1,12 +1,14 @@
 """The shipped catalog: Parquet files, seen through views under the usual table names.
 
-Coordinates lie apart from the small columns, as two fixed-point angles a point.
+Coordinates lie apart from the small columns, as two fixed-point angles a point. Those of most
+transition states count from the angles of one of their ends.
 """
 
 import functools
 import math
 import os
 import threading
+from collections.abc import Iterable
 from pathlib import Path
 
 from catalog.storage.connection import Connection, in_memory
@@ -17,17 +19,26 @@ from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES, no_rows
 # Two threads that made the same views at once would be in conflict.
 _MAKING_VIEWS = threading.Lock()
 
+# What an offset of 0 is stored as. Offsets then differ in the last bytes of a double alone, and
+# Parquet compresses doubles byte by byte.
+NO_OFFSET = 2**52 + 2**39 + 2**31
+
 # `angle_step`, and the angles' sines and cosines, in SQL.
-_STEP = "(pi() / (1::BIGINT << bits))"
-_COORDINATES = (
-    "list_transform(list_zip(theta, phi), lambda a: "
-    "[sin({0}) * cos({1}), sin({0}) * sin({1}), cos({0})])"
-).format(f"a[1] * {_STEP}", f"a[2] * {_STEP}")
+_POINTS = (
+    "list_transform(list_zip({0}), lambda a: [sin({1}) * cos({2}), sin({1}) * sin({2}), cos({1})])"
+)
+_ANGLE = "a[{}] * (pi() / (1::BIGINT << {}))"
+_OFFSET = f" + (a[{{}}] - {NO_OFFSET}) * (pi() / 2 ** own.bits)"
+_FROM_ANGLES = _POINTS.format("theta, phi", *(_ANGLE.format(k, "bits") for k in (1, 2)))
+_FROM_OFFSETS = _POINTS.format(
+    "base.theta, base.phi, own.theta, own.phi",
+    *(_ANGLE.format(k, "base.bits") + _OFFSET.format(k + 2) for k in (1, 2)),
+)
 
 
-def angle_step(bits: int) -> float:
+def angle_step(bits: float) -> float:
     """Radians per unit of the angles of an entry that is stored with this many bits."""
-    return math.pi / (1 << bits)
+    return math.pi / 2.0**bits
 
 
 def connect(folder: Path, *, views: bool = True) -> Connection:
@@ -43,19 +54,32 @@ def facts(folder: Path, table: str) -> str:
 
 def entry_query(folder: Path, table: str, level: tuple[str, int] | None = None) -> str:
     """A query for `minima` or `saddles`, or for a part that includes one potential and size."""
-    files = [
-        name
-        for name, held in records(folder).items()
-        if held.table == table and (level is None or held.covers(*level))
-    ]
-    if not files:
-        return no_rows(table)
-    columns = ", ".join(
-        f"{_COORDINATES} AS coordinates" if column == "coordinates" else f'facts."{column}"'
-        for column in TABLES[table]
-    )
-    joined = f"{facts(folder, table)} AS facts JOIN {_read(folder, files)} USING (potential, N, id)"
-    return f"SELECT {columns} FROM {joined}"
+    held = {name: r for name, r in records(folder).items() if level is None or r.covers(*level)}
+    own = [name for name, r in held.items() if r.table == table]
+    sources = {}
+    if plain := [name for name in own if not held[name].offsets]:
+        sources[_FROM_ANGLES] = f"{_read(folder, plain)} USING (potential, N, id)"
+    if offsets := [name for name in own if held[name].offsets]:
+        last = max(held[name].last_N for name in offsets)
+        bases = [name for name, r in held.items() if r.table == "minima" and r.first_N <= last]
+        sources[_FROM_OFFSETS] = (
+            f"{_read(folder, offsets)} AS own USING (potential, N, id) JOIN {_read(folder, bases)} "
+            "AS base ON (base.potential, base.N, base.id) = (own.potential, own.N, own.base)"
+        )
+    queries = []
+    for points, source in sources.items():
+        columns = (
+            f"{points} AS {c}" if c == "coordinates" else f'facts."{c}"' for c in TABLES[table]
+        )
+        queries.append(
+            f"SELECT {', '.join(columns)} FROM {facts(folder, table)} AS facts JOIN {source}"
+        )
+    return " UNION ALL ".join(queries) or no_rows(table)
+
+
+def read(paths: Iterable[Path]) -> str:
+    """What to select from, for the rows of some Parquet files."""
+    return f"read_parquet([{', '.join(map(file_literal, paths))}], hive_partitioning = false)"
 
 
 @functools.cache
@@ -94,5 +118,4 @@ def _table_query(folder: Path, name: str) -> str:
 
 
 def _read(folder: Path, names: list[str]) -> str:
-    paths = ", ".join(file_literal(checked_path(name, folder)) for name in names)
-    return f"read_parquet([{paths}], hive_partitioning = false)"
+    return read(checked_path(name, folder) for name in names)

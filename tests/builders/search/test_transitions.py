@@ -1,6 +1,7 @@
 """The search for transition states, and what the validators make of it."""
 
 import shutil
+from dataclasses import replace
 
 import duckdb
 import numpy as np
@@ -12,10 +13,12 @@ from catalog.builders.census import networks
 from catalog.builders.census.release import pack
 from catalog.builders.search import run
 from catalog.builders.search.settings import parse_settings
+from catalog.geometry.matching import align
 from catalog.potentials import POTENTIALS
 from catalog.potentials.hessian import normal_modes
 from catalog.storage.store import Store
 from catalog.validators import derivatives
+from catalog.validators.run import validate_store
 
 pytestmark = pytest.mark.slow
 
@@ -130,6 +133,30 @@ def test_a_packed_tree_keeps_the_barriers_and_the_count(built, tmp_path, monkeyp
     )
     assert len(tree.transition_states) == len(tree.minima) - 1 < tree.found == whole.found
     assert tree.minima.equals(whole.minima)
+
+
+def test_packed_ones_lie_beside_an_end_and_keep_their_shapes(built, tmp_path):
+    folder, before = tmp_path / "packed", minima_only(tmp_path / "x.duckdb", "coulomb", 16)
+    for source in (Store(before), built._store, built._store):
+        pack(source, folder, workers=1)
+    assert len(list(folder.glob("points/offsets-*"))) == 1
+    packed, states = Store(folder=folder), built.landscape("coulomb", 60).transition_states
+    assert validate_store(packed, N=60, workers=1).ok
+    for row in states.itertuples():
+        points = packed.by_id(row.id).coordinates
+        assert align(points, built.get(id=row.id).coordinates).max_distance < 1e-10
+        ends = [packed.by_id(key).coordinates for key in (row.minimum_a, row.minimum_b)]
+        assert row.near_fork or min(np.abs(points - end).mean() for end in ends) < 0.1
+
+
+def test_a_search_for_the_barriers_alone_finds_the_same_with_fewer_states(built, tmp_path):
+    path = minima_only(tmp_path / "x.duckdb", "coulomb", 60)
+    settings = parse_settings("coulomb", 60, effort=0.2, seed=1, transition_states=True)
+    run.run_build(path, replace(settings, barriers_only=True), 1)
+    few, whole = (each.landscape("coulomb", 60) for each in (catalog.open(path), built))
+    assert len(few.transition_states) < len(whole.transition_states)
+    for column in ("barrier", "barrier_to_lowest"):
+        assert few.minima[column].tolist() == pytest.approx(whole.minima[column].tolist())
 
 
 def test_a_size_with_endless_minima_is_refused_at_once(tmp_path):
