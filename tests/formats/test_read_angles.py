@@ -28,11 +28,15 @@ SETS = {"icosahedron": ICOSAHEDRON, "cap": CAP}
 
 
 def degrees(points):
-    """The angles of the points by name. The last two pairs keep the azimuth within ±90."""
+    """The angles of the points by name. "cut" and "front" are azimuths within half a turn."""
     polar, azimuth = np.degrees(to_angles(points))
     azimuth = (azimuth + 180) % 360 - 180
     behind = np.abs(azimuth) > 90 + 1e-9
+    below = azimuth < 0
     return {
+        "sweep": np.where(below, -polar, polar),  # as antennas are measured
+        "round": np.where(below, 360 - polar, polar),
+        "cut": azimuth + 180 * below,
         "polar": polar,
         "lat": 90 - polar,
         "az": azimuth,
@@ -238,6 +242,25 @@ def test_an_elevation_from_the_zenith_is_read_once_it_is_named(save, points):
     assert congruent(read(path, columns="azimuth,polar")[0], points)
 
 
+@pytest.mark.parametrize("header", ["Theta,Phi\n", ""])
+@pytest.mark.parametrize("theta", ["sweep", "round"])
+def test_a_polar_angle_that_goes_round_is_not_taken_for_an_azimuth(save, header, theta):
+    rng = np.random.default_rng(5)
+    for points in (random_points(size, rng) for size in (7, 9, 12, 16, 80)):
+        path = save(header + table(f"{{{theta}}},{{cut}}", points))
+        assert all(congruent(each, points) for each in outcomes(path))
+        assert congruent(read(path, columns="polar,azimuth")[0], points)
+
+
+def test_an_azimuth_past_a_turn_of_degrees_may_be_in_gon(save):
+    dome = from_angles(np.radians([30, 50, 70, 85, 60, 40]), np.radians([0, 70, 175, -170, -95, 9]))
+    refused(save("az el\n" + table("{az_gon} {lat_gon}", dome)), "may be in gon")
+
+
+def test_no_unit_is_offered_for_a_small_patch(save):
+    refused(save("az el\n" + table("{az_pi} {lat_pi}", ROOM)), "leave it open")
+
+
 def test_a_refusal_names_the_cause_and_not_the_sphere(save):
     refused(save("x,y,gain\n" + lines("{0},{1},2.{i}", UNEVEN)), "there is no z among")
     with pytest.raises(InputError, match="look like angles"):
@@ -329,7 +352,7 @@ CONVENTIONS = [
     (("signed", "front"), (["polar", "Inclination"], AROUND)),
     (("over", "front"), (["Elevation"], AROUND)),
     *((pair, GREEK) for pair in [("polar", "az"), ("az", "polar"), ("az", "lat")]),
-    (("signed", "front"), GREEK),
+    *((pair, GREEK) for pair in [("signed", "front"), ("sweep", "cut"), ("round", "cut")]),
 ]
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from catalog.errors import CatalogWarning, InputError
 from catalog.formats.readers import read_points, read_sets
-from catalog.geometry.sphere import from_angles, random_points, to_angles
+from catalog.geometry.sphere import random_points, to_angles
 from tests.formats.reading import refused
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -194,7 +194,6 @@ ADVISED = {
     r"point 3 \(line 5\) is the zero vector": np.delete(POINTS, 2, axis=0),
     r"not on a sphere: point 3 \(line 5\)": np.vstack([np.delete(POINTS, 2, axis=0), [0, 0, 1]]),
     "two columns without a header": POINTS,
-    "degrees or radians": from_angles(np.pi / 2 - LAT / 200, LON / 400),
 }
 
 

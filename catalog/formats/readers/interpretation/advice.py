@@ -111,8 +111,7 @@ def _as_angles(cause: str, table: Table, options: Options) -> tuple[str, _Tried]
     even = [(pair, each) for pair in pairs for each in angles.even_conventions(pair[0])[:1]]
     ranged = [(pair, among) for pair in pairs if (among := _possible(pair[0]))]
     # What a header says is never overruled by a guess.
-    cap = angles.is_cap(table.remarks)
-    guesses = even or ([] if names else _likeliest(ranged, cap))
+    guesses = even or ([] if names else _likeliest(ranged))
     proposals = [_naming(table, *guess) for guess in guesses if guess[1].unit in units.READ]
     tried = _tried(proposals, table, options)[:1]
     if known:
@@ -121,7 +120,7 @@ def _as_angles(cause: str, table: Table, options: Options) -> tuple[str, _Tried]
     worded = doubt or any(ROLES.get(word) in ANGLES for word in words_in(header))
     # Coordinates take both signs in three columns.
     worded = worded and (table.values < 0).any(axis=0).sum() < 3
-    if not (even or ranged or worded or (cap and len(data) == 2)):
+    if not (even or ranged or worded or (angles.is_cap(table.remarks) and len(data) == 2)):
         return None
     if names and not table.fault:
         cause = f"the numbers look like angles, but the header {header} is not understood"
@@ -139,9 +138,7 @@ def _possible(values: Floats) -> list[Convention]:
     return [c for c in angles.possible(values, unit) if imbalance(c.points(values)) < LOPSIDED]
 
 
-def _likeliest(
-    ranged: list[tuple[_Pair, list[Convention]]], cap: bool
-) -> list[tuple[_Pair, Convention]]:
+def _likeliest(ranged: list[tuple[_Pair, list[Convention]]]) -> list[tuple[_Pair, Convention]]:
     """The pair of columns and the convention, if both stand out."""
     gaps = [max(evenness(each.points(pair[0])) for each in among) for pair, among in ranged]
     best = [each for each, gap in zip(ranged, gaps, strict=True) if gap >= AS_EVEN * max(gaps)]
@@ -149,7 +146,7 @@ def _likeliest(
     return [
         (pair, each)
         for pair, among in (best if len(best) == 1 else [])
-        for each in angles.likeliest(pair[0], among, cap)
+        for each in angles.likeliest(pair[0], among)
         if np.ptp(each.turns(pair[0])[0]) > _BAND and np.abs(pair[0][:, each.column]).max() > 1
     ]
 

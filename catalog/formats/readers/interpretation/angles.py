@@ -34,6 +34,7 @@ _HALF_TURNS = {
 _RANGES = {"polar": (0.0, 1.0), "latitude": (-0.5, 0.5)}  # in half turns
 _AS_GOOD = 0.97  # of the best spacing
 _ODDS = 100  # by which one convention must be likelier than the next
+_PAST_POLE = 1.05  # in half turns: a polar angle within this does not go round
 _FEW = 10  # a smaller symmetric set can be even in a convention that is not its own
 _EEG = re.compile(r"\b(eeg|besa|biosemi|easycap|site\W+theta|electrodes?|fp[12z]|cz)\b", re.I)
 _FROM_POLE = re.compile(
@@ -103,11 +104,14 @@ def from_angles(
         if angles[:, each.column].any() and not each.outside(angles):
             reason = f"every {roles[each.column]} fits radians, though the other angle passes 2π"
             raise _refusal(_SAY_UNIT + reason, vouched)
+    around = angles.T[[role not in _RANGES for role in roles]]
+    if not stated and not even and any(map(_spans_gon, around)):
+        raise InputError(f"an angle passes a turn of degrees, and may be in gon{units.NOT_READ}")
     chosen = _convention(found, roles, names, unit, even, told=bool(options.columns))
     found = replace(found, points=chosen.points(angles))
     if imbalance(found.points) >= LOPSIDED:
         if not stated:
-            raise _refusal(_SAY_UNIT + "the values leave it open", [{"angles": unit}])
+            raise InputError(_SAY_UNIT + "the values leave it open")
         found = found.noting(f"in {unit}, the points cover a small part of the sphere")
     name, meaning = roles[chosen.column], chosen.role.replace("polar", "polar angle")
     if name != chosen.role and (name, chosen.role) != ("theta", "polar"):
@@ -144,14 +148,20 @@ def lookalike(even: Sequence[Convention]) -> str:
 
 
 def possible(angles: Floats, unit: str) -> list[Convention]:
-    """The conventions whose range fits, and a signed polar angle beside half a turn of azimuth."""
+    """The conventions whose range fits, and a polar angle that is signed or goes round."""
     fitting = [each for each in _every(unit) if not each.outside(angles)]
-    polar = {Convention(1 - each.column, "polar", unit) for each in fitting}
-    return fitting + [each for each in polar - set(fitting) if not each.outside(np.abs(angles))]
+    polar = [Convention(1 - each.column, "polar", unit) for each in fitting]
+    further = [
+        each
+        for each in polar
+        if not each.outside(np.abs(angles))
+        or (each.outside(angles / _PAST_POLE) and not each.outside(angles / 2))
+    ]
+    return list(dict.fromkeys(fitting + further))
 
 
-def likeliest(angles: Floats, among: Sequence[Convention], cap: bool) -> list[Convention]:
-    """The convention that stands out, if one does. `cap` is whether the file is an EEG cap's.
+def likeliest(angles: Floats, among: Sequence[Convention]) -> list[Convention]:
+    """The convention that stands out, if one does.
 
     Points that are spread over an area have a density of sin θ in their angles, and of 1 in
     angles that are not theirs. A point at a pole counts as one beside it.
@@ -160,18 +170,20 @@ def likeliest(angles: Floats, among: Sequence[Convention], cap: bool) -> list[Co
     scores = {each: np.log(np.maximum(sines[each], 1 / len(angles))).sum() for each in among}
     best = [each for each in among if scores[each] > max(scores.values()) - np.log(_ODDS)]
     # A patch about the pole looks like one at the equator, but its azimuth does not go round.
-    if len(best) == 1 and (best[0].outside(angles) or np.ptp(best[0].turns(angles)[1]) >= 1.5):
-        return best
-    # Hardly anybody gives a polar angle a sign unless the azimuth has one too.
-    fitting = [each for each in among if not each.outside(angles)]
-    usual = len(fitting) == 1 and (len(among) == 1 or (fitting[0].role == "polar" and not cap))
-    return fitting if usual else []
+    sure = len(best) == 1 and (best[0].outside(angles) or np.ptp(best[0].turns(angles)[1]) >= 1.5)
+    return best if sure or len(among) == 1 else []
 
 
 @functools.lru_cache(maxsize=8)  # the sets of a file share its text
 def is_cap(remarks: tuple[str, ...]) -> bool:
     """Whether a file speaks of EEG."""
     return any(map(_EEG.search, remarks))
+
+
+def _spans_gon(values: Floats) -> bool:
+    """Whether the values fit 0 to 400 or ±200, and not 0 to 360 or ±180."""
+    turn = 2 * np.abs(values).max() if values.min() < 0 else values.max()
+    return bool(360 * (1 + ANGLE_SLACK) < turn <= 400)
 
 
 def _every(unit: str) -> list[Convention]:
@@ -200,7 +212,7 @@ def _convention(
         raise InputError(f"the file has {said[0]!r}, which is no latitude: {SAY_COLUMNS}")
     even = [each for each in even if each.unit == unit]
     among = [each for each in possible(angles, unit) if named or each in allowed]
-    likely = even or likeliest(angles, list(dict.fromkeys(among + allowed * named)), cap)
+    likely = even or likeliest(angles, list(dict.fromkeys(among + allowed * named)))
     if len(fitting := [each for each in allowed if not each.outside(angles)]) == 1:
         plain = named or (roles[fitting[0].column], fitting[0].role) == ("theta", "polar")
         # BESA calls its signed polar angle the azimuth, and its azimuth the latitude.
