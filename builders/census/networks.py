@@ -49,8 +49,8 @@ def _links_of(
     while True:
         tree = network.spanning_tree(len(land.minima), ends_of(land.minima, states))
         chosen = states if size <= ALL_UP_TO else states.iloc[tree]
-        rows = chosen[["id", "minimum_a", "minimum_b", "near_fork"]].values
-        rows = [row for row in rows if row[0] not in connected]
+        every = chosen[["id", "minimum_a", "minimum_b", "near_fork"]].values
+        rows = [row for row in every if row[0] not in connected]
         if not (waiting := [row for row in rows if row[0] not in links]):
             return [links[row[0]] for row in rows]
         held = {each.id: each for table in ENTRY_TABLES for each in store.fetch(table, *at)}

@@ -38,7 +38,7 @@ _FROM_OFFSETS = _POINTS.format(
 
 def angle_step(bits: float) -> float:
     """Radians per unit of the angles of an entry that is stored with this many bits."""
-    return math.pi / 2.0**bits
+    return math.pi / math.pow(2, bits)
 
 
 def connect(folder: Path, *, views: bool = True) -> Connection:

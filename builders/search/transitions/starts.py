@@ -1,6 +1,7 @@
 """The starts of the searches from a minimum. Each kind finds saddles that the others miss."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -38,7 +39,8 @@ def starts(
     moves = np.empty((len(number), *points.shape))
     # A near start takes a mode where a far one takes a push.
     kinds = np.where(alone | near & (number % 3 == 2), 3, number % 3)
-    for kind, move in enumerate((_flips, _twists, _pushes, partial(_modes, potential))):
+    makers: list[Callable[..., Floats]] = [_flips, _twists, _pushes, partial(_modes, potential)]
+    for kind, move in enumerate(makers):
         if (chosen := kinds == kind).any():
             moves[chosen] = move(points, number[chosen], rng)
     moves = _unit(moves) + _NOISE * _unit(rng.standard_normal(moves.shape))

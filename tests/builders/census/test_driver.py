@@ -169,6 +169,7 @@ def test_the_shipped_catalog_holds_steps_of_the_plan_as_it_gives_them():
         ("[{ seed = 1, repeat = 3 }, { seed = 3 }]", "has the seed 3 too"),
         ("[{ seed = 1, spread = 9 }]", "strategies that draw their starts"),
         ("[{ seed = 1, close = 5 }]", "goes with `spread`"),
+        ("[{ seed = 1, barriers_only = true }]", "goes with `transition_states`"),
         ("[{ seed = 1, strategy = 'luck' }]", "unknown strategy"),
     ],
 )
