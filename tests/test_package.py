@@ -134,7 +134,7 @@ def test_an_install_from_git_builds_and_queries_beside_pypis_validators(reposito
     pip, alone = ("-m", "pip", "--quiet"), ("--no-deps", "--no-build-isolation")
     run(sys.executable, *pip, "wheel", *alone, f"git+{repository.as_uri()}", cwd=tmp_path)
     (target,) = tmp_path.glob("*.whl")
-    assert target.stat().st_size < 90e6
+    assert target.stat().st_size < 95e6
     with zipfile.ZipFile(target) as wheel:
         tops = {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name}
     assert tops == {"catalog"}

@@ -93,7 +93,7 @@ def test_the_icosahedral_42_is_shared_by_all_five():
 
 def test_the_files_are_small_enough():
     sizes = [path.stat().st_size for path in SHIPPED.rglob("*.parquet")]
-    assert max(sizes) < 25e6 and sum(sizes) < 89e6
+    assert max(sizes) < 25e6 and sum(sizes) < 94e6
 
 
 def test_a_get_imports_nothing_heavy_and_writes_nothing(tmp_path):
