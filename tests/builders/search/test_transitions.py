@@ -12,7 +12,9 @@ from catalog.analysis.landscape import landscape
 from catalog.builders.census import networks
 from catalog.builders.census.release import pack
 from catalog.builders.search import run
+from catalog.builders.search.level import Level
 from catalog.builders.search.settings import parse_settings
+from catalog.builders.search.transitions import jobs
 from catalog.geometry.matching import align
 from catalog.potentials import POTENTIALS
 from catalog.potentials.hessian import normal_modes
@@ -97,6 +99,13 @@ def test_an_end_that_is_new_is_stored_and_searched_from(tmp_path):
     assert found.minima().id.tolist() == catalog.minima("log", 16).id.tolist()
     assert found.get("log", 16, 2).found_by == "transition"
     assert (found.sql("FROM transition_searches").starts > 0).tolist() == [True, True]
+
+
+def test_the_way_out_of_a_very_shallow_minimum_is_found():
+    coulomb, shallow = POTENTIALS["coulomb"], catalog.get("coulomb", 103, 53)
+    nothing = Level(coulomb, 103).known([])
+    found = jobs.search(jobs.Context(coulomb, nothing, nothing), shallow, range(2), (1,))
+    assert 1e-7 < min(summit.energy for summit in found) - shallow.energy < 3e-7
 
 
 def test_any_potential_and_a_degenerate_end(tmp_path):
