@@ -3,11 +3,14 @@
 import json
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
 
 from catalog.errors import InputError
+from catalog.formats.readers.records import Options
+from catalog.formats.readers.text import read_text
 from catalog.geometry.sphere import from_angles, random_points, to_angles
 from tests.formats.reading import lines, minimum, offers, read, refused
 
@@ -250,6 +253,42 @@ def test_a_polar_angle_that_goes_round_is_not_taken_for_an_azimuth(save, header,
         path = save(header + table(f"{{{theta}}},{{cut}}", points))
         assert all(congruent(each, points) for each in outcomes(path))
         assert congruent(read(path, columns="polar,azimuth")[0], points)
+
+
+@pytest.mark.parametrize("header", ["pan,tilt\n", "lateral,polar\n", "theta,phi\n", ""])
+@pytest.mark.parametrize(
+    "row", ["{az:.0f},{lat:.0f}", "{polar:.0f},{az:.0f}", "{az:.0f},{polar:.0f}"]
+)
+def test_whole_degrees_are_no_decimal_commas(save, header, row):
+    path = save(header + table(row, ROOM))
+    assert all(congruent(each, ROOM) for each in outcomes(path))
+    assert next(read_text(path.read_bytes(), Options())).values.shape == (len(ROOM), 2)
+
+
+def test_an_azimuth_that_goes_round_is_not_offered_as_a_polar_angle(save):
+    angles = degrees(ROOM[:11])
+    path = save("theta,phi\n" + lines("{},{}", np.c_[angles["signed"], angles["front"] % 360]))
+    assert all(congruent(each, ROOM[:11]) for each in outcomes(path))
+
+
+@pytest.mark.parametrize("place", ["beside the header", "on another sheet"])
+def test_a_workbook_may_state_its_unit_anywhere(tmp_path, place):
+    book, angles, note = openpyxl.Workbook(), degrees(ROOM), ["Angle unit:", "gon"]
+    book.active.append(["azimuth", "elevation", None, *note * (place == "beside the header")])
+    for row in zip(angles["az"] / 0.9, angles["lat"] / 0.9, strict=True):
+        book.active.append(row)
+    book.create_sheet("Info").append(note * (place == "on another sheet"))
+    book.save(path := tmp_path / "room.xlsx")
+    refused(path, "has 'gon'")
+
+
+@pytest.mark.parametrize(
+    "labels", ["NAS,LHJ,RHJ", "Nz,AL,AR", "Nasion,Left PA,Right PA", "NA,LPA,RPA", "cardinal," * 3]
+)
+def test_landmarks_are_known_by_their_company(save, labels):
+    marks = "{},0,0.8,-0.6\n{},-0.8,0,-0.6\n{},0.8,0,-0.6\n".format(*labels.split(","))
+    points, told = read(save(marks + lines("eeg,{},{},{}", CAP)))
+    assert congruent(points, CAP) and "3 of 22 rows, flagged by landmark" in told
 
 
 def test_an_azimuth_past_a_turn_of_degrees_may_be_in_gon(save):

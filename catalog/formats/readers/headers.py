@@ -55,6 +55,9 @@ _LANDMARK = re.compile(
     r"\b(?:fid(?:ucial)?[-_]?(?:nz|t9|t10|nas|[lr]pa|\d)?|nas(?:ion)?|ini(?:on)?|nz|[lr]pa"
     r"|(?:left|right)[-_ ]?(?:ear|pre-?auricular))\b"
 )
+# Labels that are landmarks only if a nose and both ears are there.
+_NOSES = ("nasion", "nas", "na", "nz")
+_EARS = ("lpa,rpa", "al,ar", "lhj,rhj", "left,right", "left pa,right pa")
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 # In order of preference.
 _SYSTEMS = (
@@ -114,7 +117,13 @@ def landmarks(columns: Iterable[Sequence[Any]]) -> dict[str, Floats]:
     """Flags for the rows that a column of labels shows to be landmarks, if any does."""
     for column in columns:
         labels = [str(label).lower() for label in column]
-        if (found := landmarks_in(" ".join(set(labels)))) and found < set(labels):
+        found = landmarks_in(" ".join(distinct := set(labels)))
+        ears = [ear for pair in _EARS if distinct >= (both := set(pair.split(","))) for ear in both]
+        if ears and (noses := [nose for nose in _NOSES if nose in distinct]):
+            found |= {noses[0], *ears}
+        if distinct >= {"cardinal", "eeg"}:  # the kinds of point in MNE's .hpts
+            found |= distinct & {"cardinal", "hpi", "extra"}
+        if found and found < distinct:
             return {"landmark labels": np.array([label in found for label in labels], float)}
     return {}
 

@@ -15,11 +15,13 @@ import numpy as np
 from catalog.errors import InputError
 from catalog.formats.readers import limits
 from catalog.formats.readers.interpretation.layouts import read_table
+from catalog.formats.readers.interpretation.units import ON_UNITS
 from catalog.formats.readers.records import Options, Table, library, no_variable
 from catalog.formats.readers.text import read_text
 
 # It stands where a formula's value should, and the reader of text takes it for a missing number.
 _NO_VALUE = "#FORMULA!"
+_NOTE_ROWS = 30
 
 
 def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
@@ -34,7 +36,7 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
     formulas = load(io.BytesIO(data)) if computed else None
     if options.variable not in (None, *book.sheetnames):
         raise no_variable(options, book.sheetnames)
-    cells = 0
+    cells, notes = 0, "".join(map(_notes, book.worksheets))[: limits.HEAD]
     for sheet in book.worksheets:
         if options.variable not in (None, sheet.title):
             continue
@@ -54,7 +56,16 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
         except InputError as error:  # a sheet of notes does not spoil the others
             tables = [Table(np.full((1, 1), np.nan), fault=str(error))]
         for table in tables:
-            yield replace(table, variable=sheet.title, label=f"sheet {sheet.title}")
+            place = {"variable": sheet.title, "label": f"sheet {sheet.title}"}
+            yield replace(table, **place, remarks=(*table.remarks, notes))
+
+
+def _notes(sheet: Any) -> str:
+    """The first rows that speak of units, and hold no number. They may mean any sheet."""
+    rows = ([cell.value for cell in row] for row in itertools.islice(_rows(sheet), _NOTE_ROWS))
+    worded = (row for row in rows if all(isinstance(value, str | None) for value in row))
+    lines = (" ".join(filter(None, row)) + "\n" for row in worded)
+    return "".join(filter(ON_UNITS.search, lines))
 
 
 def _rows(sheet: Any) -> Any:

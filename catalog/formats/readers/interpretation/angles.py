@@ -169,9 +169,13 @@ def likeliest(angles: Floats, among: Sequence[Convention]) -> list[Convention]:
     sines = {each: np.hypot(*each.points(angles).T[:2]) for each in among}
     scores = {each: np.log(np.maximum(sines[each], 1 / len(angles))).sum() for each in among}
     best = [each for each in among if scores[each] > max(scores.values()) - np.log(_ODDS)]
+    if len(best) != 1 or len(among) == 1:
+        return best if len(among) == 1 else []
     # A patch about the pole looks like one at the equator, but its azimuth does not go round.
-    sure = len(best) == 1 and (best[0].outside(angles) or np.ptp(best[0].turns(angles)[1]) >= 1.5)
-    return best if sure or len(among) == 1 else []
+    meridian, azimuth = best[0].turns(angles)
+    sure = best[0].outside(angles) or np.ptp(azimuth) >= 1.5
+    # What goes round may well be the azimuth.
+    return best if sure and (best[0].role != "polar" or meridian.max() <= _PAST_POLE) else []
 
 
 @functools.lru_cache(maxsize=8)  # the sets of a file share its text

@@ -4,6 +4,7 @@ import functools
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from catalog.errors import InputError
 from catalog.formats.readers.headers import ANGLES, FUNCTION, LENGTHS, ROLES, SKY, role_of, words_in
@@ -13,6 +14,7 @@ READ = {
     "degrees": re.compile(r"(?<![a-z])(deg|degs|degrees)(?![a-z])|[(\[_]degree|[°º]", re.I),
     "radians": re.compile(r"(?<![a-z])(rad|rads|radians?)(?![a-z])", re.I),
 }
+ON_UNITS = re.compile(r"\b(units?|angles)\b", re.I)
 NOT_READ = ", which is not understood: write the angles themselves, in degrees or radians"
 # What may stand beside an angle's name, and leaves it that angle in degrees or radians.
 _HARMLESS = (
@@ -96,7 +98,10 @@ def unknown_word(names: Sequence[str]) -> str:
 
 def remark(table: Table) -> str:
     """The first sign of another unit in the rest of the file, as a message."""
-    named = frozenset(word for name in table.names for word in _words(name))
+    # A unit in a column's name is that column's own. In a note beside the header it is not.
+    pairs = pairwise(["", *table.names])
+    own = (name for before, name in pairs if not ON_UNITS.search(f"{before} {name}"))
+    named = frozenset(word for name in own for word in _words(name))
     cells = [f"{table.names[c]}: {t}" for (_, c), t in table.texts.items() if c < len(table.names)]
     texts = [table.label, *table.remarks, *filter(re.compile("(?i)unit").search, cells)]
     found = (each for text in texts for each in _signs(text))

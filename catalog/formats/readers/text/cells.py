@@ -45,7 +45,8 @@ _DIRECTIONS = re.compile(r"\s*\[ *directions *= *([0-9]+) *\]\s*", re.I)
 FACTOR = re.compile(r"^\s*(1\.0+e[-+][0-9]+) +\*\s*$", re.M)
 _RUN_TOGETHER = re.compile(r"(?<=[0-9])(?=-[0-9]*\.[0-9])")
 _TOTAL = re.compile(r"(totals?|sum|mean|average):?", re.I)
-_ONE_COMMA = re.compile(r"\s*[+-]?[0-9]+,[0-9]+\s*")
+_ONE_COMMA = re.compile(r"\s*[+-]?[0-9]+,[+-]?[0-9]+\s*")
+_WHOLE_DEGREES = re.compile(r"\s*[+-]?[0-9]{1,3},(0|[1-9][0-9]{0,2})\s*")
 _DIGITS = str.maketrans("123456789", "0" * 9)
 
 
@@ -186,9 +187,8 @@ def _separator(text: str, options: Options) -> str | None:
     sample = [_bare(line[:1000]) for line in itertools.islice(lines, _SAMPLE)]
     rows = [line for line in sample if re.search(r"[0-9][^0-9]{1,20}[0-9]", line)]
     if rows and all(_ONE_COMMA.fullmatch(row) for row in rows[-2:]) and not options.decimal:
-        # "45,90" is one number with a decimal comma, unless two columns are named.
         named = any(system_of(line.split(",")) for line in text[:CHUNK].split("\n")[:_SAMPLE])
-        if named or options.columns:
+        if named or options.columns or _are_pairs(list(filter(_ONE_COMMA.fullmatch, rows))):
             return ","
     # The digits are the weight, so that rows outvote titles.
     votes: Counter[str | None] = Counter()
@@ -201,6 +201,12 @@ def _separator(text: str, options: Options) -> str | None:
         if any(re.search(r"\t\t[-+.0-9]|[^\s°] +[-+]?[0-9]*[.,][0-9]", row) for row in tabbed):
             return None
     return separator
+
+
+def _are_pairs(rows: list[str]) -> bool:
+    """Whether rows like "45,90" hold two whole numbers each, and not one with a decimal comma."""
+    degrees = all(map(_WHOLE_DEGREES.fullmatch, rows)) and max(abs(number(r)) for r in rows) >= 7
+    return degrees or any(re.search(",[+-]", row) for row in rows)
 
 
 def _separator_in(row: str, decimal: str | None) -> str | None:
