@@ -291,6 +291,11 @@ def test_landmarks_are_known_by_their_company(save, labels):
     assert congruent(points, CAP) and "3 of 22 rows, flagged by landmark" in told
 
 
+def test_a_header_or_cells_that_are_not_understood_are_not_called_absent(save):
+    refused(save("RAh,DEdeg\n" + table("{az_h},{lat}", ROOM)), "understood")
+    refused(save("ra,dec\n" + "23:22:38,57:19:16\n" * 5), "as plain numbers")
+
+
 def test_an_azimuth_past_a_turn_of_degrees_may_be_in_gon(save):
     dome = from_angles(np.radians([30, 50, 70, 85, 60, 40]), np.radians([0, 70, 175, -170, -95, 9]))
     refused(save("az el\n" + table("{az_gon} {lat_gon}", dome)), "may be in gon")

@@ -125,7 +125,7 @@ def _tables(source: Source, options: Options) -> tuple[str, list[Table]]:
         with _naming(name := "the array"):
             tables = within_limits(array_tables(source), options)
     if not any(table.values.size for table in tables):
-        raise InputError(f"{name} holds no points")
+        raise InputError(f"{name} holds no points that are written as plain numbers")
     if options.variable is not None and any(table.variable is None for table in tables):
         raise InputError(f"{name} has no variables to pick from")
     if options.frame and len(tables) == 1 and not options.columns:

@@ -30,6 +30,7 @@ from catalog.formats.readers.interpretation.columns import (
     by_header,
     by_option,
     cartesian,
+    heading,
     in_groups,
     numeric_columns,
     rows_of,
@@ -162,7 +163,8 @@ def _likeliest(table: Table, options: Options) -> Located:
         empty = [c for c in range(width)[-3:] if c > min(numeric, default=-1)]
         cartesian(table, sorted({*numeric, *empty}), options)
     if len(data) == 2 or (options.directions and len(varying(table)) == 2):
-        raise Unsettled("two columns without a header lack a z, or look like angles of some kind")
+        header = "a header" + " that is understood" * any(heading(table))
+        raise Unsettled(f"two columns without {header} lack a z, or look like angles of some kind")
     if len(data) < 3 or (height == 2 and len(data) > 3 and width > 4):
         raise Unsettled(f"{height} rows of {width} cells are not x, y and z")
     # Coordinates take both signs, and weights, ids and b-values do not.
