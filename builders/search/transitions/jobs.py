@@ -83,8 +83,13 @@ def is_transition_state(entry: Entry) -> bool:
     return entry.morse_index == 1 and not entry.degenerate
 
 
-def search(context: Context, source: Entry, numbers: range, seed: tuple[int, ...]) -> list[Summit]:
-    """The saddles, other than the known, that a minimum's starts of these numbers reach."""
+def search(
+    context: Context, source: Entry, numbers: range, seed: tuple[int, ...], creep: bool = False
+) -> list[Summit]:
+    """The saddles, other than the known, that a minimum's starts of these numbers reach.
+
+    With `creep`, each takes only its direction, and sets out from the minimum by tiny steps.
+    """
     potential, n, summits = context.potential, source.N, []
     interaction, exact = interaction_of(potential, n), work_for(n, np.float64)
     stages = [(exact, target) for target in _TIGHT]
@@ -94,7 +99,7 @@ def search(context: Context, source: Entry, numbers: range, seed: tuple[int, ...
     begun = starts(potential, source.coordinates, numbers, np.random.default_rng(seed))
     for number, points, mode in zip(numbers, *begun, strict=True):
         push, guess, its_stages = _FIRST_PUSH, context.guess, stages[: 1 if context.guess else None]
-        if shallow and is_softest(number):
+        if creep or (shallow and is_softest(number)):
             points, push, guess, its_stages = source.coordinates.copy(), _CREEP, False, stages[-1:]
         along = np.pad(mode.T, ((0, 0), (0, len(exact.x) // 3 - n))).ravel()
         for work, target in its_stages:

@@ -14,10 +14,9 @@ from catalog.builders.search.settings import Settings
 from catalog.builders.search.transitions import jobs
 from catalog.builders.search.transitions.starts import CYCLE
 from catalog.builders.search.transitions.summits import Summits
-from catalog.entry import Entry
 from catalog.storage.connection import Connection
 from catalog.storage.writing import put_rows
-from catalog.support.workers import Executor
+from catalog.support.workers import Executor, Job
 
 # At effort 1, each minimum gets this many starts, and a size at least the second number in all.
 _STARTS, _STARTS_OF_A_SIZE = CYCLE, 3000
@@ -81,9 +80,7 @@ class Transitions(Kind):
         """One batch for each minimum that lacks starts: the next will recognise what it finds."""
         if level in plan.busy or not (sources := level.minima[: self.settings.keep]):
             return
-        wanted = self.settings.effort * max(_STARTS, _STARTS_OF_A_SIZE / len(sources))
-        if level.N < _FEWEST_PARTICLES:
-            wanted = 1
+        wanted = self._wanted(level)
         due = [each for each in sources if level.climbs[each.id] < wanted] or [
             each for each in _stranded(level, sources) if level.climbs[each.id] < _STRANDED * wanted
         ]
@@ -97,13 +94,22 @@ class Transitions(Kind):
             plan.busy.add(level)
             level.open()
 
-    def _batch(self, level: Level, source: TrackedEntry) -> tuple[Entry, range, tuple[int, ...]]:
+    def _wanted(self, level: Level) -> float:
+        """The starts of a minimum that has a route."""
+        if level.N < _FEWEST_PARTICLES:
+            return 1
+        sources = level.minima[: self.settings.keep]
+        return self.settings.effort * max(_STARTS, _STARTS_OF_A_SIZE / len(sources))
+
+    def _batch(self, level: Level, source: TrackedEntry) -> Job:
+        """A minimum may be stranded since a twin lies so near that the usual steps pass both."""
         done = level.climbs[source.id]
         count = _BATCH if level.N >= _FEWEST_PARTICLES else 0
         return (
             replace(source.entry, coordinates=source.coordinates),
             range(done, done + count),
             (self._seed, number_of(source.id), done),
+            done >= self._wanted(level) and done // _BATCH % 2 == 0,
         )
 
 

@@ -108,6 +108,18 @@ def test_the_way_out_of_a_very_shallow_minimum_is_found():
     assert 1e-7 < min(summit.energy for summit in found) - shallow.energy < 3e-7
 
 
+def test_a_minimum_beside_its_twin_gets_a_route():
+    """They lie 0.07 apart, and the usual climbs from either end on a way out of the lower."""
+    twins = [catalog.get(id=key) for key in ("ne-115-bff2a4ed", "ne-115-4b45b1b4")]
+    ne = POTENTIALS["ne"]
+    nothing = Level(ne, 115).known([])
+    context = jobs.Context(ne, nothing, nothing)
+    found = jobs.search(context, twins[1], range(30), (1,), creep=True)
+    between = min((s for s in found if s.energy > twins[1].energy + 1e-9), key=lambda s: s.energy)
+    ends = sorted(end.energy for end in jobs.connect(context, between.coordinates).ends)
+    assert ends == pytest.approx([each.energy for each in twins], abs=1e-9)
+
+
 def test_any_potential_and_a_degenerate_end(tmp_path):
     found = catalog.build(tmp_path / "x.duckdb", ["log", "riesz:4.3"], 7, **SEARCH)
     assert found.get("log", 7).degenerate
