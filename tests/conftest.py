@@ -1,5 +1,6 @@
 """Fixtures that all tests share."""
 
+import os
 import shutil
 import signal
 import subprocess
@@ -15,8 +16,13 @@ from catalog.potentials import POTENTIALS
 
 # Started in the background, pytest and its children would ignore the Ctrl-C that tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-# The tests already run on every core. Commands that they start are not affected.
+# The tests already run on every core. So each of their processes keeps to its own, with the commands
+# that it starts, and a test that needs workers must ask for them.
 threadpool_limits(1)
+if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+    cores = sorted(os.sched_getaffinity(0))
+    share = cores[int(worker[2:]) :: int(os.environ["PYTEST_XDIST_WORKER_COUNT"])]
+    os.sched_setaffinity(0, share or cores)
 
 
 @pytest.fixture(scope="session")

@@ -150,7 +150,8 @@ def test_an_install_from_git_builds_and_queries_beside_pypis_validators(reposito
     )
     # A kernel's cache is named after its source, so the tree's saves compiling it again.
     for cached in ROOT.glob("builders/**/*.nbc"):
-        shutil.copy(cached, packages / "catalog" / cached.parent.relative_to(ROOT))
+        (folder := packages / "catalog" / cached.parent.relative_to(ROOT)).mkdir(exist_ok=True)
+        shutil.copy(cached, folder)
     run(command, "build", "--db", "x.duckdb", "--potential", "nc", "--n", "4-12", cwd=tmp_path)
     script = (
         "import catalog, validators\n"

@@ -26,7 +26,7 @@ def report():
 
 def test_a_seeded_sample_is_valid_and_its_proofs_hold(report):
     assert report.ok, report.failures
-    assert report.proved > 300
+    assert report.proved == report.minima_checked > 150 and report.connections_checked > 100
 
 
 def test_every_published_row_to_200_is_matched_or_beaten(report):

@@ -33,7 +33,7 @@ FOREIGN_BYTES = Limit(32 * 2**20)
 MARKUP_BYTES = Limit(4 * 2**20)
 RECORD_KEYS = Limit(200, "keys in a list of records")
 # These leave room for an export of the whole shipped catalog, which is read an entry at a time.
-EXPORT_BYTES = Limit(2**30)
+EXPORT_BYTES = Limit(2**31)
 POINTS = Limit(8_000_000, "points")
 SETS = Limit(100_000, "sets")
 ARRAYS = Limit(10 * SETS.most, "arrays")  # an entry of ALL_LEVELS takes up to nine

@@ -147,7 +147,7 @@ def test_a_broken_off_search_resumes_to_the_same_network(tmp_path, monkeypatch):
 
 def test_a_packed_tree_keeps_the_barriers_and_the_count(built, tmp_path, monkeypatch):
     monkeypatch.setattr(networks, "ALL_UP_TO", 20)
-    pack(built._store, tmp_path / "packed", workers=1)
+    pack(built._store, tmp_path / "packed", workers=2)
     whole, tree = (
         built.landscape("coulomb", 60),
         landscape(Store(folder=tmp_path / "packed"), "coulomb", 60),
