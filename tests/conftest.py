@@ -12,12 +12,14 @@ import scipy.linalg  # noqa: F401 (loads the BLAS that is limited below)
 from threadpoolctl import threadpool_limits
 
 import catalog
+from catalog.cli import collect_garbage_rarely
 from catalog.potentials import POTENTIALS
 
 # Started in the background, pytest and its children would ignore the Ctrl-C that tests send.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-# The tests already run on every core. So each of their processes keeps to its own, with the commands
-# that it starts, and a test that needs workers must ask for them.
+collect_garbage_rarely()
+# The tests already run on every core. So each of their processes keeps to its own, with the
+# commands that it starts, and a test that needs workers must ask for them.
 threadpool_limits(1)
 if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
     cores = sorted(os.sched_getaffinity(0))

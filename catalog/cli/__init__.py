@@ -1,5 +1,7 @@
 """The `sphere-minima` command."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -78,8 +80,19 @@ def _leave_at_once() -> None:
     os._exit(INTERRUPTED)
 
 
+def collect_garbage_rarely() -> None:
+    """Make a command up to a second shorter. Only the owner of a process may do this.
+
+    Importing Numba, SciPy and pandas creates very many lasting objects, which the collector would
+    scan again and again, and once more at exit. Young cycles hold large arrays, so still go soon.
+    """
+    gc.set_threshold(2000, 10, 100)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     """Run a command. Exit with 1 for a failed check or no match, and 2 for bad usage or input."""
+    collect_garbage_rarely()
     warnings.simplefilter("always", CatalogWarning)
     warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
     try:

@@ -1,7 +1,5 @@
 """The `build` command, which searches for minima and adds them to a catalog file."""
 
-import atexit
-import gc
 from typing import Annotated
 
 import typer
@@ -52,7 +50,6 @@ def build(
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
 ) -> None:
     """Search for minima and add them to a catalog. The same command resumes a broken-off build."""
-    _collect_garbage_rarely()
     try:
         built = catalog.build(db, **passed_on(locals(), but="db"))
     except KeyboardInterrupt:
@@ -61,13 +58,3 @@ def build(
     totals = built.coverage(potential, N).groupby("potential")[["minima", "relaxations"]].sum()
     for name, minima, relaxations in totals.itertuples():
         common.notice(f"{name}: {minima:,} minima from {relaxations:,} relaxations in {db}")
-
-
-def _collect_garbage_rarely() -> None:
-    """Make a build about a second shorter, by running Python's garbage collector less often.
-
-    Importing Numba, SciPy and pandas creates very many lasting objects, which the collector would
-    scan again and again, and once more at exit. Only a command may do this: it owns its process.
-    """
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)

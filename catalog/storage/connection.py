@@ -24,6 +24,12 @@ LOCK_WAIT_SECONDS = system.WAIT_SECONDS
 _WRITE_OPTIONS = "ROW_GROUP_SIZE 2048"
 # It opens in every client since DuckDB 1.2. A file that exists keeps the version that it has.
 _NEW_FILE_OPTIONS = "STORAGE_VERSION 'v1.2.0'"
+# As SHOW TABLES, which takes eight times as long.
+_NAMES = " UNION ALL ".join(
+    f"SELECT {kind}_name FROM duckdb_{kind}s() "
+    "WHERE database_name = 'file' AND schema_name = 'main'"
+    for kind in ("table", "view")
+)
 # Before its blocks, a file has three headers.
 _HEADER_BYTES = 3 * 4096
 _IMPORTED_IN = os.getpid()
@@ -177,7 +183,7 @@ def _check_schema(connection: Connection, path: Path) -> None:
             f"{path} has schema version {version}, newer than version {newest} that this "
             "release reads: upgrade sphere-minima"
         )
-    present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+    present = {name for (name,) in connection.execute(_NAMES).fetchall()}
     if missing := sorted({*TABLES, "coverage"} - present - set(added_since(version))):
         raise StorageError(f"{path} is not a whole catalog: it lacks {', '.join(missing)}")
     if version < newest:
