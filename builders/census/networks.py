@@ -21,7 +21,7 @@ from catalog.validators.connections import check_ends
 ALL_UP_TO = 80
 
 
-class Link(NamedTuple):
+class Confirmed(NamedTuple):
     """A row of `connections`, and its saddle unless that is packed already."""
 
     row: dict[str, Any]
@@ -30,22 +30,29 @@ class Link(NamedTuple):
 
 def new_links(
     store: Store, tables: PackedTables, executor: Executor, progress: Progress
-) -> Iterator[Link]:
+) -> Iterator[Confirmed]:
     """Those that the tables lack, between minima that they hold, by potential and size."""
     levels = store.rows("SELECT DISTINCT potential, N FROM connections ORDER BY ALL")
+    packed, connected = tables.ids(), tables.connected()
     for done, (name, size) in enumerate(levels):
         progress(f"confirming the transition states of {name}", done, len(levels))
-        yield from _links_of(store, tables, name, size, executor)
+        yield from _links_of(store, tables, packed, connected, name, size, executor)
 
 
 def _links_of(
-    store: Store, tables: PackedTables, name: str, size: int, executor: Executor
-) -> list[Link]:
+    store: Store,
+    tables: PackedTables,
+    packed: set[str],
+    connected: set[str],
+    name: str,
+    size: int,
+    executor: Executor,
+) -> list[Confirmed]:
     """One that fails is left out, and the tree is then drawn anew."""
     land, at = landscape(store, name, size), ("potential = ? AND N = ?", [name, size])
-    packed, connected, states = tables.ids(), tables.connected(), land.transition_states
+    states = land.transition_states
     states = states.loc[[{a, b} <= packed for a, b in states[["minimum_a", "minimum_b"]].values]]
-    links: dict[str, Link] = {}
+    links: dict[str, Confirmed] = {}
     while True:
         tree = network.spanning_tree(len(land.minima), ends_of(land.minima, states))
         chosen = states if size <= ALL_UP_TO else states.iloc[tree]
@@ -70,12 +77,12 @@ def _links_of(
 
 def _confirm(
     saddle: Entry, a: Entry, b: Entry, near_fork: bool, bases: dict[str, Floats]
-) -> Link | None:
+) -> Confirmed | None:
     """None if no descent reaches the ends. A fork that either side sees is recorded."""
     for rounded in as_offsets(saddle, bases) if bases else [None]:
         for fork in [True] if near_fork else [False, True]:
             if not check_ends(rounded.entry if rounded else saddle, a, b, fork):
                 ends = {"minimum_a": a.id, "minimum_b": b.id, "near_fork": fork}
                 row = {"saddle_id": saddle.id, "potential": saddle.potential, "N": saddle.N}
-                return Link(row | ends, rounded)
+                return Confirmed(row | ends, rounded)
     return None

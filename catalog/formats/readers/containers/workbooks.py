@@ -56,8 +56,10 @@ def read_workbook(data: bytes, options: Options) -> Iterator[Table]:
         except InputError as error:  # a sheet of notes does not spoil the others
             tables = [Table(np.full((1, 1), np.nan), fault=str(error))]
         for table in tables:
-            place = {"variable": sheet.title, "label": f"sheet {sheet.title}"}
-            yield replace(table, **place, remarks=(*table.remarks, notes))
+            remarks = (*table.remarks, notes)
+            yield replace(
+                table, variable=sheet.title, label=f"sheet {sheet.title}", remarks=remarks
+            )
 
 
 def _notes(sheet: Any) -> str:

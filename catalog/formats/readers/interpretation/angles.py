@@ -169,8 +169,10 @@ def likeliest(angles: Floats, among: Sequence[Convention]) -> list[Convention]:
     sines = {each: np.hypot(*each.points(angles).T[:2]) for each in among}
     scores = {each: np.log(np.maximum(sines[each], 1 / len(angles))).sum() for each in among}
     best = [each for each in among if scores[each] > max(scores.values()) - np.log(_ODDS)]
-    if len(best) != 1 or len(among) == 1:
-        return best if len(among) == 1 else []
+    if len(among) == 1:
+        return best
+    if len(best) != 1:
+        return []
     # A patch about the pole looks like one at the equator, but its azimuth does not go round.
     meridian, azimuth = best[0].turns(angles)
     sure = best[0].outside(angles) or np.ptp(azimuth) >= 1.5
