@@ -21,12 +21,12 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def report():
-    return catalog.validate(sample=400, prove=True)
+    return catalog.validate(sample=700, prove=True)
 
 
 def test_a_seeded_sample_is_valid_and_its_proofs_hold(report):
     assert report.ok, report.failures
-    assert report.proved == report.minima_checked > 150 and report.connections_checked > 100
+    assert report.proved == report.minima_checked > 300 and report.connections_checked > 100
 
 
 def test_every_published_row_to_200_is_matched_or_beaten(report):

@@ -152,10 +152,10 @@ def test_a_search_for_the_lowest_says_so_and_finds_it(tmp_path):
 
 
 def test_a_copy_of_the_shipped_catalog_can_be_built_on(tmp_path):
-    path = catalog.export(tmp_path / "mine.duckdb", "nc", "45-47")
-    built = catalog.build(path, "nc", "47-48", effort=0.1)
-    assert set(catalog.minima("nc", "45-47").id) <= set(built.minima().id)
-    assert built.get("nc", 48).id == catalog.get("nc", 48).id
+    path = catalog.export(tmp_path / "mine.duckdb", "nc", "70-72")
+    built = catalog.build(path, "nc", "72-73", effort=0.1)
+    assert set(catalog.minima("nc", "70-72").id) <= set(built.minima().id)
+    assert built.get("nc", 73).id == catalog.get("nc", 73).id
     assert built.validate().ok
 
 

@@ -108,7 +108,7 @@ def test_the_way_out_of_a_very_shallow_minimum_is_found():
     assert 1e-7 < min(summit.energy for summit in found) - shallow.energy < 3e-7
 
 
-def test_a_minimum_beside_its_twin_gets_a_route():
+def test_creeping_finds_the_saddle_between_twins():
     """They lie 0.07 apart, and the usual climbs from either end on a way out of the lower."""
     twins = [catalog.get(id=key) for key in ("ne-115-bff2a4ed", "ne-115-4b45b1b4")]
     ne = POTENTIALS["ne"]
