@@ -3,6 +3,7 @@ VENV ?= .venv
 OUT ?= out
 
 BIN := $(VENV)/bin
+INSTALL ?= $(BIN)/pip install --quiet
 RUN := $(BIN)/sphere-minima
 CENSUS := $(BIN)/python -m catalog.builders.census
 
@@ -78,16 +79,16 @@ $(OUT):
 	mkdir -p $@
 
 $(VENV)/installed: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable .
 	touch $@
 
 # A peer that cannot be installed is reported by the benchmark.
 $(VENV)/installed-bench: $(VENV)/installed
-	-$(BIN)/pip install --quiet pele
+	-$(INSTALL) pele
 	touch $@
 
 # One extra of the package, or several with commas between.
 $(VENV)/installed-%: $(VENV)/installed
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(INSTALL) --editable ".[$*]"
 	touch $@

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from catalog.entry import Entry
+from catalog.storage.filters import Filters
 from catalog.storage.schema import ENTRY_TABLES
 from catalog.storage.store import Store
 
@@ -41,15 +42,20 @@ class EntrySummary:
 
 
 def list_entries(store: Store, condition: str, parameters: Sequence[object]) -> list[EntrySummary]:
-    """All entries by level and rank, with those that meet a condition marked as selected."""
+    """By level and rank, the entries that a condition selects, and all with an id they name."""
     # The packed catalog makes triples from angles, which would be slow here and cannot go wrong.
     ragged = "false" if store.path is None else _RAGGED
     query = " UNION ALL ".join(
         f"SELECT '{table}', id, potential, N, rank, coalesce(energy, 'nan'::DOUBLE), parent_id, "
-        f"point_group, [c3, c4, c5, c6, c7], {ragged}, ({condition}) IS TRUE FROM {table}"
+        f"point_group, [c3, c4, c5, c6, c7], {ragged}, ({condition}) IS TRUE AS selected "
+        f"FROM {table}"
         for table in ENTRY_TABLES
     )
-    rows = store.rows(f"{query} ORDER BY 1, 3, 4, 5, 2", list(parameters) * len(ENTRY_TABLES))
+    rows = store.rows(
+        f"WITH listed AS ({query}) FROM listed WHERE selected OR id IN "
+        "(SELECT unnest([id, parent_id]) FROM listed WHERE selected) ORDER BY 1, 3, 4, 5, 2",
+        list(parameters) * len(ENTRY_TABLES),
+    )
     return [EntrySummary(*row) for row in rows]
 
 
@@ -57,12 +63,9 @@ def load(store: Store, rows: Sequence[EntrySummary]) -> Iterator[Entry]:
     """The whole entries of named rows that are in listing order, some thousands at a time."""
     for (table, potential), group in groupby(rows, lambda row: (row.table, row.potential)):
         for chunk in _chunks(list(group)):
-            yield from store.fetch(
-                table,
-                "potential = ? AND N BETWEEN ? AND ? AND id IN (SELECT unnest(?))",
-                [potential, chunk[0].N, chunk[-1].N, [row.id for row in chunk]],
-                broken_too=True,
-            )
+            condition, ids = Filters(ids=[row.id for row in chunk]).condition()
+            span = (potential, chunk[0].N, chunk[-1].N)
+            yield from store.fetch(table, condition, ids, span, broken_too=True)
 
 
 def _chunks(rows: Sequence[EntrySummary]) -> Iterator[Sequence[EntrySummary]]:

@@ -88,7 +88,8 @@ def identify_points(
         critical = relaxed
 
     level, parameters = where_clause(pair_potential.name, size)
-    entries = sorted(cast(list[Minimum], store.fetch("minima", level, parameters)), key=by_energy)
+    held = store.fetch("minima", span=(pair_potential.name, size, size))
+    entries = sorted(cast(list[Minimum], held), key=by_energy)
     minimum = find_same(relaxed.coordinates, relaxed.energy, entries)
     below = sum(entry.energy < relaxed.energy for entry in entries)
     coverage = store.rows(f"SELECT status FROM coverage WHERE {level}", parameters)

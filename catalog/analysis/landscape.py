@@ -132,7 +132,8 @@ class Landscape:
         return write_pathsample(folder, self._vibrations, saddles, self._ends)
 
     def _entries(self, table: str, frame: pd.DataFrame) -> list[Entry]:
-        held = {each.id: each for each in self._store.fetch(table, _AT, [self.potential, self.N])}
+        span = (self.potential, self.N, self.N)
+        held = {each.id: each for each in self._store.fetch(table, span=span)}
         if gone := [key for key in frame["id"] if key not in held]:
             raise StorageError(f"{gone[0]} is gone from {self._store}")
         return [held[key] for key in frame["id"]]

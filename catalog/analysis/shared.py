@@ -14,6 +14,7 @@ from catalog.entry import Entry
 from catalog.errors import CatalogWarning, InputError
 from catalog.geometry.matching import align, sorted_distances
 from catalog.potentials import POTENTIALS, PotentialNames, parse_potentials
+from catalog.storage.filters import Filters
 from catalog.storage.store import Store, where_clause
 from catalog.support.arguments import (
     Sizes,
@@ -123,9 +124,8 @@ def _candidates(store: Store, names: list[str], sizes: list[int], tolerance: flo
     )
     if not found:
         return []
-    condition, parameters = where_clause(names, [size for size, _ in found])
-    ids = [id for _, id in found]
-    return store.fetch("minima", f"{condition} AND id IN (SELECT unnest(?))", [*parameters, ids])
+    sizes, ids = sorted({size for size, _ in found}), [id for _, id in found]
+    return store.fetch("minima", *Filters(potentials=names, sizes=sizes, ids=ids).condition())
 
 
 def _nearest(

@@ -35,6 +35,13 @@ _HEADER_BYTES = 3 * 4096
 _IMPORTED_IN = os.getpid()
 # The inode, size and time at which a file was found whole: that costs as much as five queries.
 _found_whole: dict[Path, tuple[int, int, int]] = {}
+# Databases that have no file attached. Making a new one costs more than most queries do.
+_idle: list[Connection] = []
+_SETTINGS = "SET enable_progress_bar = false; SET python_enable_replacements = false"
+
+if hasattr(os, "register_at_fork"):
+    # A child would inherit them without their threads, and die on closing them.
+    os.register_at_fork(before=_idle.clear)
 
 
 def in_memory() -> Connection:
@@ -46,9 +53,7 @@ def in_memory() -> Connection:
     if os.getpid() != _IMPORTED_IN and duckdb.__version__.startswith("1."):
         # DuckDB 1 starts threads on import. A forked child that starts more dies when it ends.
         config["threads"] = 1
-    connection = duckdb.connect(config=config)
-    connection.execute("SET enable_progress_bar = false; SET python_enable_replacements = false")
-    return connection
+    return duckdb.connect(config=config).execute(_SETTINGS)
 
 
 @contextmanager
@@ -78,7 +83,7 @@ def attached(path: Path, *, write: bool = False) -> Iterator[Connection]:
     while True:
         # Not every DuckDB notices a connection of its own process.
         if not any(write or lock.for_writing for lock in system.held_locks(path)):
-            with system.keeping_locks(path), interruptible(), in_memory() as connection:
+            with system.keeping_locks(path), interruptible(), _borrowed() as connection:
                 try:
                     connection.execute(statement)
                 except duckdb.Error as error:
@@ -139,6 +144,23 @@ def log_of(path: Path) -> Path:
 def first_line(error: Exception) -> str:
     """DuckDB's message without the statement that it quotes."""
     return str(error).strip().partition("\n")[0]
+
+
+@contextmanager
+def _borrowed() -> Iterator[Connection]:
+    """A new connection to an empty database, which serves again unless something went wrong."""
+    try:
+        database = _idle.pop()
+    except IndexError:
+        database = in_memory()
+    try:
+        with database.cursor() as connection:
+            yield connection.execute(_SETTINGS)
+        database.execute("DETACH DATABASE IF EXISTS file")
+    except BaseException:
+        database.close()
+        raise
+    _idle.append(database)
 
 
 def _spill_folder() -> str:

@@ -13,8 +13,10 @@ from scipy.spatial.distance import pdist
 
 from catalog.entry import Entry
 from catalog.geometry.identity import by_energy, find_same
+from catalog.storage.manifest import SHIPPED
 from catalog.storage.rows import table_of
 from catalog.storage.schema import ENTRY_TABLES
+from catalog.storage.shipped import facts
 from catalog.storage.store import Store
 from catalog.support.tolerances import ID_RESOLUTION
 
@@ -80,7 +82,7 @@ def _shipped(table: str, potential: str, size: int) -> _Shipped:
 
 @functools.lru_cache(maxsize=24)
 def _fetch(table: str, potential: str, first: int, last: int) -> dict[int, _Shipped]:
-    found = Store().fetch(table, "potential = ? AND N BETWEEN ? AND ?", [potential, first, last])
+    found = Store().fetch(table, span=(potential, first, last))
     sizes = {size: sorted(each, key=by_energy) for size, each in groupby(found, lambda e: e.N)}
     return {size: _Shipped(each, frozenset(e.id for e in each)) for size, each in sizes.items()}
 
@@ -88,7 +90,10 @@ def _fetch(table: str, potential: str, first: int, last: int) -> dict[int, _Ship
 @functools.cache
 def _blocks() -> dict[tuple[str, str, int], tuple[int, int]]:
     """For each shipped table, potential and size, the range of sizes that is fetched with it."""
-    kinds = " UNION ALL ".join(f"SELECT '{t}' AS kind, potential, N FROM {t}" for t in ENTRY_TABLES)
+    kinds = " UNION ALL ".join(
+        f"SELECT '{table}' AS kind, potential, N FROM {facts(SHIPPED, table)}"
+        for table in ENTRY_TABLES
+    )
     rows = Store().rows(
         "SELECT DISTINCT kind, potential, N, min(N) OVER block, max(N) OVER block FROM (SELECT *, "
         f"sum(N) OVER (PARTITION BY kind, potential ORDER BY N) // {_BLOCK_POINTS} AS part "

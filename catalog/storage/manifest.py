@@ -29,9 +29,9 @@ class Record:
     last_N: int = 0
     offsets: bool = False  # from the angles of minima, which other files hold
 
-    def covers(self, potential: str, N: int) -> bool:
-        """Whether it may hold coordinates of this potential and size."""
-        return potential == self.potential and self.first_N <= N <= self.last_N
+    def covers(self, potential: str, first: int, last: int) -> bool:
+        """Whether it may hold coordinates of this potential, at a size in this range."""
+        return potential == self.potential and self.first_N <= last and first <= self.last_N
 
 
 @functools.cache

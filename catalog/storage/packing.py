@@ -80,7 +80,7 @@ class PackedTables:
         """θ and φ as they are packed, with shape (2, N), by id."""
         angles = {}
         for name, held in self._files.items():
-            if held.table == "minima" and held.covers(potential, N):
+            if held.table == "minima" and held.covers(potential, N, N):
                 path = self._draft / name if (self._draft / name).exists() else self._folder / name
                 query = f"SELECT id, bits, [theta, phi] FROM {shipped.read([path])} WHERE N = {N}"
                 for key, bits, steps in self._rows(query):

@@ -16,6 +16,9 @@ from catalog.storage.manifest import checked_path, records
 from catalog.storage.published import file_literal, published_query
 from catalog.storage.schema import COVERAGE, ENTRY_TABLES, TABLES, no_rows
 
+# A potential, and the first and last of a range of sizes.
+Span = tuple[str, int, int]
+
 # Two threads that made the same views at once would be in conflict.
 _MAKING_VIEWS = threading.Lock()
 
@@ -52,9 +55,15 @@ def facts(folder: Path, table: str) -> str:
     return _read(folder, [name]) if name in records(folder) else f"({no_rows(table)})"
 
 
-def entry_query(folder: Path, table: str, level: tuple[str, int] | None = None) -> str:
-    """A query for `minima` or `saddles`, or for a part that includes one potential and size."""
-    held = {name: r for name, r in records(folder).items() if level is None or r.covers(*level)}
+def leave_points_out(connection: Connection, folder: Path, tables: Iterable[str]) -> None:
+    """Show a connection these tables without coordinates, whose many files slow every query."""
+    for table in tables:
+        connection.execute(f"CREATE TEMP VIEW {table} AS {_facts_query(folder, table)}")
+
+
+def entry_query(folder: Path, table: str, span: Span | None = None) -> str:
+    """A query for `minima` or `saddles`, or for a part that includes a span."""
+    held = {name: r for name, r in records(folder).items() if span is None or r.covers(*span)}
     own = [name for name, r in held.items() if r.table == table]
     sources = {}
     if plain := [name for name in own if not held[name].offsets]:
@@ -91,7 +100,8 @@ def _database(folder: Path) -> Connection:
 
 @functools.cache
 def _with_views(folder: Path) -> Connection:
-    queries = {name: _table_query(folder, name) for name in TABLES} | {"coverage": COVERAGE}
+    queries = {name: _table_query(folder, name) for name in TABLES}
+    queries["coverage"] = f"WITH minima AS ({_facts_query(folder, 'minima')}) FROM ({COVERAGE})"
     views = "; ".join(f"CREATE OR REPLACE VIEW {name} AS {sql}" for name, sql in queries.items())
     with _MAKING_VIEWS:
         return _database(folder).cursor().execute(views)
@@ -115,6 +125,11 @@ def _table_query(folder: Path, name: str) -> str:
     if name in ENTRY_TABLES:
         return entry_query(folder, name)
     return f"SELECT * FROM {facts(folder, name)}"
+
+
+def _facts_query(folder: Path, table: str) -> str:
+    columns = ", ".join(f'"{name}"' for name in TABLES[table] if name != "coordinates")
+    return f"SELECT {columns} FROM {facts(folder, table)}"
 
 
 def _read(folder: Path, names: list[str]) -> str:

@@ -101,11 +101,16 @@ class Store:
         *,
         points: bool = False,
     ) -> Iterator[Connection]:
-        """A connection, unless an entry that meets a condition is damaged. `points` take longer."""
+        """A connection, unless an entry that meets a condition is damaged.
+
+        To read the coordinates of these tables, ask for `points`. That takes longer.
+        """
         with self.connect() as connection:
             if path := self.path:  # the manifest vouches for a packed catalog
                 for table in tables:
                     refuse_damage(connection, path, table, condition, parameters, points=points)
+            elif not points:
+                shipped.leave_points_out(connection, self.folder, tables)
             yield connection
 
     def levels(
@@ -164,8 +169,9 @@ class Store:
         """A row for each minimum, or each saddle, without the coordinates."""
         filters = parse_filters(potential, N, rank, point_group)
         condition, parameters = filters.condition()
-        query = f"SELECT * EXCLUDE (coordinates) FROM {_table(saddles)} WHERE {condition}"
-        with self.checked(condition, parameters, [_table(saddles)]) as connection:
+        table = _table(saddles)
+        query = f"SELECT COLUMNS(lambda c: c <> 'coordinates') FROM {table} WHERE {condition}"
+        with self.checked(condition, parameters, [table]) as connection:
             frame = run_query(connection, f"{query} ORDER BY potential, N, rank", parameters)
         if frame.empty:
             self._check_empty(filters)
@@ -209,21 +215,30 @@ class Store:
                 "GROUP BY potential, N ORDER BY ALL",
                 parameters,
             ).fetchall()
-        condition += " AND potential = ? AND N BETWEEN ? AND ?"
         first, points = 0, 0
         for index, (name, size, count) in enumerate(sizes):
             points += count
             if points > _CHUNK_POINTS or index + 1 == len(sizes) or sizes[index + 1][0] != name:
-                yield from self.fetch(table, condition, [*parameters, name, sizes[first][1], size])
+                yield from self.fetch(table, condition, parameters, (name, sizes[first][1], size))
                 first, points = index + 1, 0
 
     def fetch(
-        self, table: str, condition: str, parameters: Sequence[Any], *, broken_too: bool = False
+        self,
+        table: str,
+        condition: str = "true",
+        parameters: Sequence[Any] = (),
+        span: shipped.Span | None = None,
+        *,
+        broken_too: bool = False,
     ) -> list[Entry]:
-        """The entries of `minima` or `saddles` that meet a condition of ours."""
-        tables = [] if broken_too else [table]
-        with self.checked(condition, parameters, tables, points=True) as connection:
-            return _fetch(connection, table, condition, parameters)
+        """The entries of `minima` or `saddles` that meet a condition of ours, within any span."""
+        if span:
+            condition += " AND potential = ? AND N BETWEEN ? AND ?"
+            parameters = [*parameters, *span]
+        with self.connect(views=False) as connection:
+            if self.path and not broken_too:
+                refuse_damage(connection, self.path, table, condition, parameters)
+            return _fetch(connection, table, condition, parameters, self._source(table, span))
 
     def get(
         self,
@@ -298,13 +313,11 @@ class Store:
         A query costs as much as a hundred more rows do. So a caller who returns to a size is taken
         to be in a loop, and the ranks around are read too, and remembered for the calls to come.
         """
-        table = source = place.table
+        table, source = place.table, self._source(place.table, (place.potential, place.N, place.N))
         level, names = "potential = ? AND N = ?", [place.potential, place.N]
         one = f"{level} AND {column} = ?"
         if self.path:
             refuse_damage(connection, self.path, table, one, [*names, value])
-        else:
-            source = f"({shipped.entry_query(self.folder, table, (place.potential, place.N))})"
         if recent.revisits(place) and place.rank:
             count = max(1, _CHUNK_POINTS // place.N)
             first = place.rank - (place.rank - 1) % count
@@ -316,6 +329,10 @@ class Store:
             entries = _fetch(connection, table, one, [*names, value], source, many=False)
         recent.add(entries)
         return [own_copy(entry) for entry in entries if getattr(entry, column) == value]
+
+    def _source(self, table: str, span: shipped.Span | None) -> str:
+        """What to select entries from. Of a packed catalog, only the span's files are opened."""
+        return table if self.path else f"({shipped.entry_query(self.folder, table, span)})"
 
     def _recent(self) -> Recent:
         return recent_entries(self.path or self.folder / "minima.parquet")
@@ -330,12 +347,12 @@ def _fetch(
     table: str,
     condition: str,
     parameters: Sequence[Any],
-    source: str | None = None,
+    source: str,
     *,
     many: bool = True,
 ) -> list[Entry]:
     result = connection.execute(
-        f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {source or table} "
+        f"SELECT * REPLACE (flatten(coordinates) AS coordinates) FROM {source} "
         f"WHERE {condition} ORDER BY potential, N, rank",
         parameters,
     )

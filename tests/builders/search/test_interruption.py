@@ -31,11 +31,11 @@ def content(path):
     }
 
 
-def wait_for(condition):
+def wait_for(condition, pause=0.1):
     deadline = time.monotonic() + 180
     while not (result := condition()):
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 
@@ -111,7 +111,7 @@ def test_a_kill_in_mid_commit_and_a_file_size_limit_leave_the_last_commit(
     unbroken, path, command, cli
 ):
     with running(command, *BUILD, "--db", path) as build:
-        wait_for(lambda: path.exists() and Path(f"{path}.draft").exists())
+        wait_for(lambda: path.exists() and Path(f"{path}.draft").exists(), pause=0.005)
         build.kill()
     before = path.read_bytes()
     # The copy just fits, and its growth does not.
