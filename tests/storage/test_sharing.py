@@ -97,6 +97,18 @@ while turns < 150:
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_query_meets_nothing_of_an_earlier_one(scratch_catalog, tmp_path):
+    """They may be served by the same database in memory."""
+    with connection.attached(scratch_catalog.path) as earlier:
+        earlier.execute("CREATE TEMP VIEW minima AS SELECT 1 AS N")
+    assert can_be_locked(scratch_catalog.path)
+    assert scratch_catalog.sql("SELECT max(N) AS n FROM minima").n[0] == 24
+    for value in (1, 2, 3):
+        duckdb.execute(f"COPY (SELECT {value} AS x) TO '{tmp_path / 'own.parquet'}'")
+        query = "SELECT x FROM read_parquet(?)"
+        assert scratch_catalog.sql(query, [str(tmp_path / "own.parquet")]).x[0] == value
+
+
 def test_each_connection_spills_into_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with connection.in_memory() as first, connection.in_memory() as second:

@@ -150,7 +150,7 @@ def test_a_lock_is_recognised_in_another_language(path, windows, monkeypatch):
         raise duckdb.IOException(f'IO Error: Cannot open file "{path}": {GERMAN[32]}')
 
     monkeypatch.setattr(
-        connection, "in_memory", lambda: nullcontext(SimpleNamespace(execute=refuse))
+        connection, "_borrowed", lambda: nullcontext(SimpleNamespace(execute=refuse))
     )
     monkeypatch.setattr(connection, "LOCK_WAIT_SECONDS", 0)
     with pytest.raises(catalog.StorageError, match="open for writing in another"):
