@@ -19,6 +19,9 @@ from catalog.validators.report import Failure
 from catalog.validators.values import is_finite
 
 _CHECK = "connection"
+# The unevenness and fineness of the descents that are tried in turn: the first alone, or all if
+# the path is near a fork. There the usual errors of the integration can lead the wrong way.
+_DESCENTS = [(0, 1), (FORK_MOBILITY, 1), (-FORK_MOBILITY, 1), (0, 1000)]
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ def check_references(rows: Sequence[Row], listing: Sequence[EntrySummary]) -> It
 def check_ends(saddle: Entry, a: Entry, b: Entry, near_fork: bool) -> list[Failure]:
     """Descend both sides of a saddle that has passed its own checks, and compare with its ends.
 
-    Near a fork, an end also counts if a slightly uneven descent reaches it.
+    Near a fork, an end also counts if a slightly uneven or a much finer descent reaches it.
     """
     if saddle.morse_index != 1 or saddle.degenerate:
         return [Failure.of(saddle, _CHECK, "it has ends, but not exactly one way down")]
@@ -71,9 +74,9 @@ def check_ends(saddle: Entry, a: Entry, b: Entry, near_fork: bool) -> list[Failu
     descent = Descent(potential, saddle.coordinates)
     reached: dict[int, set[str]] = {1: set(), -1: set()}
     energies = []
-    for unevenness in (0, FORK_MOBILITY, -FORK_MOBILITY) if near_fork else (0,):
+    for unevenness, finer in _DESCENTS[: None if near_fork else 1]:
         for side, ids in reached.items():
-            points = descent.end(side, unevenness)
+            points = descent.end(side, unevenness, finer)
             ids |= {end.id for end in (a, b) if _is_at(points, end, descent.rest)}
             energies.append(potential.energy(points))
         if any(a.id in reached[side] and b.id in reached[-side] for side in reached):

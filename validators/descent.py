@@ -40,8 +40,8 @@ class Descent:
         self._distance = least * min(_FIRST_STEP, 3 * abs(value) / spring)
         self.rest = float(min(_REST * spring * least, abs(value) * self._distance / 100))
 
-    def end(self, side: int, unevenness: float = 0.0) -> Floats:
-        """The points (N, 3) where one side, 1 or −1, comes to rest."""
+    def end(self, side: int, unevenness: float = 0.0, finer: float = 1.0) -> Floats:
+        """The points (N, 3) where one side, 1 or −1, comes to rest. `finer` divides the errors."""
         mobility = 1 + unevenness * np.sin(np.arange(len(self._saddle)) ** 2)
 
         def velocity(_: float, y: Floats) -> Floats:
@@ -59,7 +59,7 @@ class Descent:
             return -np.tile(mobility, 2)[:, None] * derivatives.hessian(self._potential, x, e)
 
         start = side * self._distance * np.vecdot(self._frames, self._mode).ravel()
-        errors = {"atol": _ERROR * self._distance, "rtol": _RELATIVE_ERROR}
+        errors = {"atol": _ERROR * self._distance / finer, "rtol": _RELATIVE_ERROR / finer}
         solver = BDF(velocity, 0, start, 1e300, jac=jacobian, **errors)
         for _ in range(_MOST_STEPS):
             before = solver.y
