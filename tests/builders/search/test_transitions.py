@@ -108,16 +108,19 @@ def test_the_way_out_of_a_very_shallow_minimum_is_found():
     assert 1e-7 < min(summit.energy for summit in found) - shallow.energy < 3e-7
 
 
-def test_creeping_finds_the_saddle_between_twins():
+def test_a_stranded_minimum_creeps_to_the_saddle_beside_its_twin(tmp_path):
     """They lie 0.07 apart, and the usual climbs from either end on a way out of the lower."""
-    twins = [catalog.get(id=key) for key in ("ne-115-bff2a4ed", "ne-115-4b45b1b4")]
-    ne = POTENTIALS["ne"]
-    nothing = Level(ne, 115).known([])
-    context = jobs.Context(ne, nothing, nothing)
-    found = jobs.search(context, twins[1], range(30), (1,), creep=True)
-    between = min((s for s in found if s.energy > twins[1].energy + 1e-9), key=lambda s: s.energy)
-    ends = sorted(end.energy for end in jobs.connect(context, between.coordinates).ends)
-    assert ends == pytest.approx([each.energy for each in twins], abs=1e-9)
+    lower, upper = "ne-115-bff2a4ed", "ne-115-4b45b1b4"
+    with duckdb.connect(path := catalog.export(tmp_path / "x.duckdb", "ne", 115)) as own:
+        own.execute(
+            f"DELETE FROM connections WHERE '{upper}' IN (minimum_a, minimum_b);"
+            "DELETE FROM saddles WHERE id NOT IN (SELECT saddle_id FROM connections);"
+            f"UPDATE transition_searches SET starts = 30 WHERE minimum_id = '{upper}'"
+        )
+    found = catalog.build(path, "ne", 115, **SEARCH | {"effort": 0.05})
+    assert found.sql(
+        "SELECT list_sort([minimum_a, minimum_b]) = ? AS twins FROM connections", [[upper, lower]]
+    ).twins.any()
 
 
 def test_any_potential_and_a_degenerate_end(tmp_path):
