@@ -40,6 +40,7 @@ class Descent:
         self._distance = least * min(_FIRST_STEP, 3 * abs(value) / spring)
         self.rest = float(min(_REST * spring * least, abs(value) * self._distance / 100))
 
+    @np.errstate(invalid="ignore")  # BDF's first step subtracts from memory that it has not set
     def end(self, side: int, unevenness: float = 0.0, finer: float = 1.0) -> Floats:
         """The points (N, 3) where one side, 1 or −1, comes to rest. `finer` divides the errors."""
         mobility = 1 + unevenness * np.sin(np.arange(len(self._saddle)) ** 2)

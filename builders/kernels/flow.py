@@ -74,21 +74,22 @@ def flow(
     mobility: Buffer,
     stiffest: float,
     rest: float,
+    finer: float,
     known: Known,
     work: Work,
 ) -> int:
     """Move points by dx/dt = −mobility · gradient, in float64, until they are slower than `rest`.
 
     Returns at once on reaching a known minimum, with its index. `stiffest` is about the Hessian's
-    largest eigenvalue.
+    largest eigenvalue, and `finer` divides the errors allowed.
     """
     n, time, match = len(points), 1 / stiffest, UNKNOWN
     pack(points, work.x)
     _velocity(interaction, n, work, mobility, work.x, work.g)
-    for _ in range(_STEPS):
+    for _ in range(int(_STEPS * math.sqrt(finer))):
         stages = 1 + int(math.sqrt(1 + 1.54 * time * stiffest))
         error = _chebyshev_step(interaction, n, work, mobility, time, stages)
-        error /= min(_ERROR * interaction.spacing, _RELATIVE_ERROR * norm_of(work.step))
+        error /= min(_ERROR * interaction.spacing, _RELATIVE_ERROR * norm_of(work.step)) / finer
         if error <= 1:
             move(n, work.x, 1.0, work.step, work.x)
             assign(1.0, work.image, work.g)

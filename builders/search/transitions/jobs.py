@@ -32,6 +32,8 @@ _SHALLOW, _CREEP = 3e-3, 3e-4
 _QUADRATIC = 0.01
 # A descent that reaches no known minimum ends at this gradient, in stiffnesses times spacings.
 _REST = 1e-9
+# Near a fork, the usual errors of a descent can lead the wrong way. There they are divided by this.
+_FINER = 100.0
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ def connect(context: Context, points: Floats) -> Connected | None:
     """The transition state at a summit; None if it is none, or an end cannot be verified.
 
     Each side is descended thrice: evenly, with some particles more mobile than others, and with
-    the reverse. It is near a fork unless all three end together.
+    the reverse. It is near a fork unless all three end together, and then a fine descent decides.
     """
     potential, n = context.potential, len(points)
     saddle = make_entry(potential, points)
@@ -144,10 +146,10 @@ def connect(context: Context, points: Floats) -> Connected | None:
     known = context.minima._replace(capture=context.minima.softness * reaches)
     rest = min(_REST * interaction.stiffness * interaction.spacing, abs(value) * distance / 100)
 
-    def descended(start: Floats, unevenness: float) -> _Descended | None:
+    def descended(start: Floats, unevenness: float, finer: float = 1.0) -> _Descended | None:
         x, near = normalise(start), STALL * interaction.spacing
         mobility = np.tile(1 + unevenness * np.sin(np.arange(len(work.x) // 3) ** 2), 3)
-        match = flow(interaction, x, mobility, 0.75 * curvature.stiffest, rest, known, work)
+        match = flow(interaction, x, mobility, 0.75 * curvature.stiffest, rest, finer, known, work)
         if match != UNKNOWN:
             return _Descended(match, x, float(reaches[match]))
         entry = make_entry(potential, x)
@@ -159,7 +161,9 @@ def connect(context: Context, points: Floats) -> Connected | None:
     for start in (points + offset, points - offset):
         even, *uneven = (descended(start, k * FORK_MOBILITY) for k in (0, 1, -1))
         agreed = [bool(even and even.agrees_with(each)) for each in uneven]
-        near_fork |= not all(agreed)
+        if not all(agreed):
+            near_fork, even = True, descended(start, 0, _FINER)
+            agreed = [bool(even and even.agrees_with(each)) for each in uneven]
         # The even path keeps a saddle's symmetry, so only rounding takes it off a further saddle.
         trusted = even if any(agreed) or saddle.symmetry_order == 1 else None
         if (end := next(filter(None, [trusted, *uneven]), None)) is None:
