@@ -20,6 +20,7 @@ from catalog.potentials import POTENTIALS
 from catalog.potentials.hessian import normal_modes
 from catalog.storage.store import Store
 from catalog.validators import derivatives
+from catalog.validators.connections import check_ends
 from catalog.validators.run import validate_store
 
 pytestmark = pytest.mark.slow
@@ -121,6 +122,23 @@ def test_a_stranded_minimum_creeps_to_the_saddle_beside_its_twin(tmp_path):
     assert found.sql(
         "SELECT list_sort([minimum_a, minimum_b]) = ? AS twins FROM connections", [[upper, lower]]
     ).twins.any()
+
+
+@pytest.mark.parametrize(
+    ("key", "energies"),
+    [
+        ("nc-62-5a4e1833158b", [736.183600, 736.200361]),
+        ("ne-113-ec3f75a7d768", [1248.951630, 1249.467478]),
+    ],
+)
+def test_near_a_fork_the_builder_and_the_validators_agree(key, energies):
+    """With their usual errors, the validators go astray at the first, the builder at the second."""
+    saddle = catalog.get(id=key)
+    potential = POTENTIALS[saddle.potential]
+    nothing = Level(potential, saddle.N).known([])
+    found = jobs.connect(jobs.Context(potential, nothing, nothing), saddle.coordinates)
+    assert sorted(end.energy for end in found.ends) == pytest.approx(energies, abs=1e-6)
+    assert found.near_fork and check_ends(saddle, *found.ends, near_fork=True) == []
 
 
 def test_any_potential_and_a_degenerate_end(tmp_path):
