@@ -5,12 +5,13 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import llvmlite
 import numba
-from numba.core import event
+from numba.core import compiler, event
 
 from catalog.errors import InputError
 from catalog.files.atomic import replacing
@@ -97,6 +98,31 @@ def _replace(owner: object, name: str, value: object) -> None:
     setattr(owner, name, value)
 
 
+class _SelfContained(compiler.Compiler):  # type: ignore[misc]
+    """Binds a kernel to its own copies of the functions that it calls.
+
+    Numba binds it to the first copy in the process. Copies are optimised apart and order their sums
+    differently, so a process that compiles would round otherwise than one that reads the cache.
+    """
+
+    def define_pipelines(self) -> Any:
+        with suppress(Exception):  # if Numba's private parts change, it makes its own library
+            state = self.state
+            library = state.targetctx.codegen().create_library(state.func_id.func_qualname)
+            library.enable_object_caching()
+            library._finalize_final_module = partial(_bind, library, library._finalize_final_module)
+            state.library = library
+        return super().define_pipelines()
+
+
+def _bind(library: Any, emit: Callable[[], None]) -> None:
+    with suppress(Exception):
+        for function in library.get_defined_functions():
+            if function.linkage.name == "linkonce_odr" and function.name.startswith("_ZN"):
+                function.linkage = "internal"
+    emit()
+
+
 def _compile(function: Callable[P, R], **options: Any) -> Any:
     # Sums may be reordered, but NaN and infinity keep their meaning.
     flags = {"reassoc", "contract", "nsz"}
@@ -119,14 +145,14 @@ def inlined(function: Callable[P, R]) -> Callable[P, R]:
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function for Python to call, cached on disk if a writable place exists."""
-    compiled = _compile(function)
+    compiled = _compile(function, pipeline_class=_SelfContained)
     try:
         _replace(compiled, "_cache", _own_cache(function))
     except Exception:
         with suppress(Exception):
             # Numba's public cache names its files after this, so they too go stale with a callee.
             function.__qualname__ += f"_{_source_of(function)}"
-            compiled = _compile(function, cache=True)
+            compiled = _compile(function, pipeline_class=_SelfContained, cache=True)
     return cast(Callable[P, R], compiled)
 
 

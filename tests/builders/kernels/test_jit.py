@@ -53,6 +53,35 @@ def test_a_failed_save_never_serves_the_old_code(call, tmp_path):
     assert native.read_bytes() == code
 
 
+# Too long to be inlined, and each pass of the optimiser orders its sums anew.
+SUMS = """
+import numpy as np
+from catalog.builders.kernels.jit import inner, kernel
+
+@inner
+def total(x):
+    a = b = c = d = x[0]
+    for i in range(len(x)): a += x[i]
+    for i in range(len(x)): b += x[i] * x[i] * a
+    for i in range(len(x)): c += x[i] * b + x[i] * x[i] * a + x[i]
+    for i in range(len(x)): d += x[i] / c * a + b * x[i]
+    return a + b + c + d
+
+@kernel
+def answer(x):
+    return total(x)
+
+x = np.random.default_rng(0).normal(size=300)
+print(hash(tuple(answer(x[n:]) for n in range(300))), len(answer.stats.cache_hits))
+"""
+
+
+def test_the_process_that_compiles_rounds_as_those_that_read_the_cache(tmp_path):
+    (script := tmp_path / "sums.py").write_text(SUMS)
+    first, later = (subprocess.check_output([sys.executable, script]).split() for _ in range(2))
+    assert first == [later[0], b"0"] and later[1] == b"1"
+
+
 # Numba, as a later version of it might be.
 MOVED = "import numba.experimental.function_type, numba.core.caching as c; del c.FunctionCache"
 RENAMED = """
