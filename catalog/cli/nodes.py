@@ -18,7 +18,7 @@ _Effort = Annotated[float, typer.Option("--effort", help="Scales the work. Defau
 
 
 def points(
-    N: Annotated[str, typer.Argument(metavar="N", help="How many, from 1 to 100,000.")],
+    size: Annotated[str, typer.Argument(metavar="N", help="How many, from 1 to 100,000.")],
     out: Annotated[Path | None, typer.Argument(help=f"{_OUT} Without it, print x y z.")] = None,
     potential: common.OnePotential = None,
     antipodal: Annotated[
@@ -38,12 +38,12 @@ def points(
     if weights := weights or degree is not None:
         from catalog.geometry.weights import refuse_weights
 
-        refuse_weights(parse_integer(N, "the size N") * (1 + antipodal))
+        refuse_weights(parse_integer(size, "the size N") * (1 + antipodal))
     if out:
         kind_of(out, weights)
     name = "coulomb" if potential is None else potential
     nodes = catalog.Catalog(db).points(
-        N, name, antipodal=antipodal, effort=effort, seed=seed, workers=workers
+        size, name, antipodal=antipodal, effort=effort, seed=seed, workers=workers
     )
     rule = nodes.quadrature(degree) if weights else None
     common.notice(str(nodes) + (f"; the weights are exact to degree {rule.degree}" if rule else ""))

@@ -5,7 +5,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -188,9 +188,12 @@ def _check_length(connection: Connection, path: Path, status: os.stat_result) ->
         used.append(
             f"SELECT unnest([block_id] || additional_block_ids) FROM pragma_storage_info({table})"
         )
-    if connection.execute(f"FROM ({' UNION '.join(used)}) WHERE block_id >= {held}").fetchall():
-        raise StorageError(f"{path} is cut short, as by a copy that broke off: copy it again")
-    _found_whole[path] = state
+    query = f"FROM ({' UNION '.join(used)}) WHERE block_id >= {held}"
+    with suppress(duckdb.IOException):  # DuckDB 1 reads the blocks that it lists
+        if not connection.execute(query).fetchall():
+            _found_whole[path] = state
+            return
+    raise StorageError(f"{path} is cut short, as by a copy that broke off: copy it again")
 
 
 def _check_schema(connection: Connection, path: Path) -> None:
